@@ -1,0 +1,69 @@
+"""The entry point. A command's module is loaded only when it is used, so that start-up is quick."""
+
+import os
+import sys
+from importlib import import_module
+
+import click
+
+from peerprofile import __version__
+from peerprofile.errors import PeerprofileError
+from peerprofile.taste.titles import printable
+
+# Heading in --help, then command name to "module:function".
+COMMANDS = {
+    "Everyday": {},
+    "Your ratings": {},
+    "Operating": {},
+    "Research": {},
+}
+_PLACES: dict[str, str] = {n: p for group in COMMANDS.values() for n, p in group.items()}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_PLACES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _PLACES:
+            return None
+        module, function = _PLACES[cmd_name].split(":")
+        command: click.Command = getattr(import_module(f"peerprofile_cli.{module}"), function)
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for heading, names in COMMANDS.items():
+            found = {name: self.get_command(ctx, name) for name in names}
+            with formatter.section(heading):
+                formatter.write_dl([(n, c.get_short_help_str(66)) for n, c in found.items() if c])
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.option("--data", type=click.Path(), help="The data folder. Also after any command.")
+@click.version_option(__version__, prog_name="peerprofile", message="%(prog)s %(version)s")
+def peerprofile(data: str | None) -> None:
+    """Recommendations with no company in the middle."""
+
+
+def main() -> None:
+    # Our matrices are small, and numpy's threads fight when daemons share a machine.
+    for library in ("OPENBLAS", "OMP", "MKL"):
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    try:
+        sys.exit(peerprofile.main(prog_name="peerprofile", standalone_mode=False))
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message())
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "peerprofile"
+        _fail(f"{error.format_message().rstrip('.')}. See `{command} --help`.", 2)
+    except click.ClickException as error:
+        _fail(error.format_message(), 1)
+    except PeerprofileError as error:
+        _fail(str(error), 1)
+    except click.Abort:
+        sys.exit(130)
+
+
+def _fail(message: str, code: int) -> None:
+    click.echo(f"Error: {printable(' '.join(message.split()))}", err=True)
+    sys.exit(code)

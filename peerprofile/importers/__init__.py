@@ -1,0 +1,1 @@
+"""Readers for the rating files that people have."""

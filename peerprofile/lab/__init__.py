@@ -1,0 +1,1 @@
+"""The simulator, local swarms, data sets, evaluation and the paper's algorithms."""

@@ -1,0 +1,14 @@
+"""Every limit, with its reason. docs/limits.md is checked against this file."""
+
+# Items
+
+# Characters in a title, author or id: longer than real titles, and it bounds a ballot's size.
+TITLE_LENGTH = 300
+# Keys of one item: a few ids and a few titles.
+ITEM_KEYS = 8
+# Likes shared at a time: more adds under 2% of quality and reveals more.
+SHARED_LIKES = 256
+
+# Imports
+
+# Peers

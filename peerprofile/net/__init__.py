@@ -1,0 +1,1 @@
+"""Keys, sealed envelopes, the HTTP transport, and finding peers."""

@@ -1,0 +1,1 @@
+"""Items, ratings, fingerprints, ballots and ranking. No I/O, clock or randomness."""
