@@ -1,19 +1,45 @@
-"""An item, and the keys by which two spellings of it are seen to be the same."""
+"""An item, and the keys by which two spellings of it are seen to be the same.
+
+Names, as `parse` reads them and `name` writes them:
+
+    Heat (1995)     Fargo (2014 series)     Lost: Pilot (2004 episode)     Heat (film)
+    Dune (book by Frank Herbert)            Low (artist)                   anything else
+"""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 from peerprofile import limits
-from peerprofile.taste.titles import normalise, printable
+from peerprofile.taste.titles import natural, normalise, printable, split_aliases, surname, tidy
 
 KINDS = ("film", "series", "episode", "book", "artist", "other")
+SCREEN_KINDS = ("film", "series", "episode")
+YEARS = range(1000, 3000)
+
+# Ids that mean the same to everyone. Any other only tells namesakes apart in one person's store.
+GLOBAL_IDS = ("imdb:", "tmdb:", "tmdb-tv:", "isbn:")
+
+_ID = re.compile(r"[a-z][a-z-]*:[\w.-]+", re.ASCII)
+_IMDB_ID = re.compile(r"tt[0-9]{7,10}")
+_NAME = re.compile(
+    r"(?P<title>.*\S)\s*\((?:(?P<film_year>[12][0-9]{3})"
+    r"|(?:(?P<year>[12][0-9]{3}) )?(?P<kind>film|series|episode|book|artist|other)"
+    r"|book by (?P<author>[^()]+))\)"
+    rf"(?: \[(?P<id>{_ID.pattern})\])?",
+    re.ASCII,
+)
 
 
 @dataclass(frozen=True)
 class Item:
-    """Checks itself when built, and raises ValueError: items also come from peers."""
+    """Checks itself when built, and raises ValueError: items also come from peers.
+
+    An id reads `imdb:tt0113277`. Aliases are other titles, the original one first.
+    The title of kind `other` is an opaque id, which is never normalised.
+    """
 
     kind: str
     title: str
@@ -25,31 +51,74 @@ class Item:
     def __post_init__(self) -> None:
         if self.kind not in KINDS:
             raise ValueError("unknown kind")
-        if self.year is not None and not (type(self.year) is int and 0 < self.year < 10_000):
+        if self.year is not None and not (type(self.year) is int and self.year in YEARS):
             raise ValueError("the year is not a year")
+        for several in (self.ids, self.aliases):
+            if type(several) is not tuple or len(several) > limits.ITEM_KEYS:
+                raise ValueError(f"ids and aliases are tuples of at most {limits.ITEM_KEYS}")
         author = () if self.author is None else (self.author,)
         for text in (self.title, *author, *self.ids, *self.aliases):
             if not isinstance(text, str) or not 0 < len(text) <= limits.TITLE_LENGTH:
                 raise ValueError(f"a name must have 1 to {limits.TITLE_LENGTH} characters")
-            if printable(text) != text:
-                raise ValueError("a name holds control characters")
+            if printable(text).strip() != text:
+                raise ValueError("a name holds control characters, or spaces at its ends")
+        if self.author and ("(" in self.author or ")" in self.author):
+            raise ValueError("an author holds brackets")
+        if not all(map(_ID.fullmatch, self.ids)):
+            raise ValueError("an id reads like imdb:tt0113277")
 
     @classmethod
     def parse(cls, name: str) -> Self:
-        """The item that a name stands for. What has no year is only an id, and stays opaque."""
-        if dated := re.fullmatch(r"(.+?) \((\d{4})\)", name):
-            return cls("film", dated[1], int(dated[2]))
-        return cls("other", name)
+        """The item that a name stands for. With no year or kind it is an id, and stays opaque."""
+        name = name.strip()
+        found = _NAME.fullmatch(name) if len(name) < 4 * limits.TITLE_LENGTH else None
+        if not found:
+            return cls("other", name, ids=(f"imdb:{name}",) if _IMDB_ID.fullmatch(name) else ())
+        kind = found["kind"] or ("book" if found["author"] else "film")
+        title, year = found["title"].rstrip(), found["year"] or found["film_year"]
+        aliases: list[str] = []
+        if kind == "film":
+            title, aliases = split_aliases(title)
+        item = cls(
+            kind,
+            natural(title) if kind in SCREEN_KINDS else title,
+            int(year) if year else None,
+            found["author"] and found["author"].strip(),
+            (found["id"],) if found["id"] else (),
+        )
+        return item.also(aliases=map(natural, aliases)) if aliases else item
+
+    def also(self, ids: Iterable[str] = (), aliases: Iterable[str] = ()) -> Self:
+        """This item with more ids and titles, as far as they are new and there is room."""
+        titles = {normalise(alias): alias for alias in self.aliases}
+        for alias in filter(None, map(tidy, aliases)):
+            if self.kind == "other" or normalise(alias) != normalise(self.title):
+                titles.setdefault(normalise(alias), alias)
+        return replace(
+            self,
+            ids=tuple(dict.fromkeys((*self.ids, *ids)))[: limits.ITEM_KEYS],
+            aliases=tuple(titles.values())[: limits.ITEM_KEYS],
+        )
 
     @property
     def name(self) -> str:
         """What `parse` and `peerprofile rate` take: the `item` field of JSON."""
-        return self.label
+        if self.kind == "other" and not _NAME.fullmatch(self.title):
+            return self.title
+        if self.kind == "book" and self.author:
+            return f"{self.title} (book by {self.author})"
+        if self.kind == "film" and self.year:
+            return self.label
+        year = f"{self.year} " if self.year and self.kind in SCREEN_KINDS else ""
+        return f"{self.title} ({year}{self.kind})"
 
     @property
     def label(self) -> str:
         """What a person reads: the `title` field of JSON."""
-        return f"{self.title} ({self.year})" if self.year else self.title
+        if self.kind == "book" and self.author:
+            return f"{self.title} by {self.author}"
+        dated = self.year and self.kind in SCREEN_KINDS
+        return f"{self.title} ({self.year})" if dated else self.title
 
     @property
     def url(self) -> str | None:
@@ -62,11 +131,25 @@ class Item:
     @cached_property
     def marks(self) -> tuple[str, ...]:
         """The one or two keys that set fingerprint bits. Every service gives the first."""
-        if self.kind == "other":
-            return (f"id:{self.title}",)
-        return (f"{self.kind}:{normalise(self.title)}:{self.year or ''}",)
+        first = f"id:{self.title}" if self.kind == "other" else self._key(self.title)
+        if self.aliases and (second := self._key(self.aliases[0])) != first:
+            return (first, second)
+        return (first,)
 
     @cached_property
     def keys(self) -> tuple[str, ...]:
         """Two items that share any of these are the same. The marks come first."""
-        return tuple(dict.fromkeys((*self.marks, *self.ids)))[: limits.ITEM_KEYS]
+        ids = (known for known in self.ids if known.startswith(GLOBAL_IDS))
+        found = (*self.marks, *ids, *map(self._key, self.aliases[1:]))
+        return tuple(dict.fromkeys(found))[: limits.ITEM_KEYS]
+
+    def _key(self, title: str) -> str:
+        detail: object = ""
+        if self.kind == "film":
+            title, detail = split_aliases(title)[0], self.year
+        elif self.kind == "book":
+            detail = self.author and surname(self.author)
+        # Trakt gives an episode no year, and its series' name sets it apart well enough.
+        elif self.kind == "series" or (self.kind == "episode" and ": " not in title):
+            detail = self.year
+        return f"{self.kind}:{normalise(title)}:{detail or ''}"

@@ -1,10 +1,13 @@
 """What a person has said about an item."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from peerprofile.taste.items import Item
 
 DEFAULT_LIKE = 3.5
+FEWEST_STARS = 0.5
+MOST_STARS = 5.0
 
 
 @dataclass(frozen=True)
@@ -15,6 +18,35 @@ class Rating:
     stars: float | None
     private: bool = False
     dismissed: bool = False
+    # The stars stand for a heart or for plays, and give way to any that the person chose.
+    inferred: bool = False
+    # Another of the person's items has the same name.
+    namesake: bool = field(default=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.stars is not None and not (
+            isinstance(self.stars, int | float)
+            and not isinstance(self.stars, bool)
+            and FEWEST_STARS <= self.stars <= MOST_STARS
+        ):
+            raise ValueError("stars go from 0.5 to 5")
 
     def is_like(self, threshold: float) -> bool:
         return self.stars is not None and self.stars >= threshold
+
+    @property
+    def name(self) -> str:
+        """The item's name, with an id where that is needed to tell it from a namesake."""
+        needs_id = self.namesake and self.item.ids
+        return f"{self.item.name} [{self.item.ids[0]}]" if needs_id else self.item.name
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "item": self.name,
+            "title": self.item.label,
+            "stars": self.stars,
+            "private": self.private,
+            "dismissed": self.dismissed,
+            "kind": self.item.kind,
+            "url": self.item.url,
+        }

@@ -3,16 +3,102 @@
 import re
 import unicodedata
 
-_LEADING_ARTICLE = re.compile(r"^(?:the|an?) (?=.)")
+from peerprofile import limits
 
+# Controls, line breaks, direction overrides and lone surrogates. They are listed, not looked up,
+# so that peers with different Unicode tables agree. Joiners stay: Persian and emoji need them.
+_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u2060\ufeff]")
 
-def normalise(title: str) -> str:
-    """The form of a title that keys are made from. Never empty for a title that is not."""
-    letters = unicodedata.normalize("NFKD", title.casefold().replace("&", " and "))
-    words = re.findall(r"\w+", "".join(c for c in letters if not unicodedata.combining(c)))
-    return _LEADING_ARTICLE.sub("", " ".join(words)) or title.strip()
+_TRAILING_ARTICLE = re.compile(
+    r"(.+), ((?i:the|an?)|L['’]|L[aeo]|L[aeo]s|Il|El|De[nrt]|Die|Das|Eine?|Un[ae]?)"
+)
+_BRACKET = re.compile(r"(.+) \(([^()]+)\)")
+_ALSO_KNOWN = re.compile(r"(?:a\.k\.a\.?|aka) ", re.IGNORECASE)
+_PART = re.compile(r"(?i:part|vol|volume|chapter|season|episode)\b.*|[\dIVX]+")
+
+_ACCENTS = re.compile("[\u0300-\u036f\u200c\u200d\ufe00-\ufe0f]")
+_LETTERS = str.maketrans(
+    {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th", "ʼ": "'"}
+)
+_ASCII_WORD = re.compile(r"[a-z0-9]+")
+_ROMAN = "i ii iii iv v vi vii viii ix x xi xii xiii xiv xv xvi xvii xviii xix xx"
+_NUMBERS = "one two three four five six seven eight nine ten eleven twelve thirteen"
+_FIRST_WORDS = {word: str(n) for n, word in enumerate(_NUMBERS.split(), 1)}
+# "X" and "I, Robot" do not begin with a numeral.
+_LATER_WORDS = {
+    **_FIRST_WORDS,
+    **{word: str(n) for n, word in enumerate(_ROMAN.split(), 1)},
+    **{"vol": "volume", "pt": "part", "versus": "vs"},
+}
+_NOT_SURNAMES = {"jr", "sr", "ii", "iii", "iv", "phd", "md"}
 
 
 def printable(text: str) -> str:
     """The text without anything that a terminal would act on."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+    return text if text.isprintable() else _UNSAFE.sub(" ", text)
+
+
+def tidy(text: str) -> str:
+    """Text from a file, made fit for an item: printable, singly spaced and not too long."""
+    text = text.strip()[: 2 * limits.TITLE_LENGTH]
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    return " ".join(printable(text).split())[: limits.TITLE_LENGTH].rstrip()
+
+
+def natural(title: str) -> str:
+    """`Matrix, The` as `The Matrix`."""
+    moved = _TRAILING_ARTICLE.fullmatch(title) if ", " in title else None
+    if not moved or moved[1].startswith(moved[2] + ",") or _TRAILING_ARTICLE.fullmatch(moved[1]):
+        return title  # as in "Die, Mommie, Die"
+    return moved[2] + ("" if moved[2][-1] in "'’" else " ") + moved[1].rstrip()
+
+
+def split_aliases(title: str) -> tuple[str, list[str]]:
+    """A film's own title, and the others that follow it in brackets, the original first."""
+    originals: list[str] = []
+    others: list[str] = []
+    while title.endswith(")") and (found := _BRACKET.fullmatch(title)):
+        before, inside = found[1].rstrip(), found[2].strip()
+        if not before or _PART.fullmatch(inside) or before.lower().endswith(" or"):
+            break
+        title = before
+        if also := _ALSO_KNOWN.match(inside):
+            others.insert(0, inside[also.end() :].strip())
+        elif inside:
+            originals.append(inside)
+    return title, originals + others
+
+
+def normalise(title: str) -> str:
+    """The form of a title that keys are made from. Never empty for a title that is not."""
+    found = words(natural(title).replace("&", " and ").replace(" + ", " and "))
+    if len(found) > 1 and found[0] in ("the", "a", "an"):
+        del found[0]
+    if not found:
+        return title.strip().casefold() or title
+    # Spaces go, so Spider-Man is Spiderman, but not those that keep 1.11 from 11.1.
+    key = _FIRST_WORDS.get(found[0], found[0])
+    for word in found[1:]:
+        word = _LATER_WORDS.get(word, word)
+        key += f" {word}" if word[0].isdigit() and key[-1].isdigit() else word
+    return key[: limits.TITLE_LENGTH]
+
+
+def surname(author: str) -> str:
+    """What `J.R.R. Tolkien`, `J. R. R. Tolkien` and `Tolkien, John` have in common."""
+    names = [name for name in words(author.split(",")[0]) if name not in _NOT_SURNAMES]
+    return (names[-1] if names else author.casefold())[: limits.TITLE_LENGTH]
+
+
+def words(text: str) -> list[str]:
+    """The words in lower case, without accents or punctuation."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKD", text.replace("½", " 1/2").replace("⅓", " 1/3"))
+        text = _ACCENTS.sub("", text.casefold()).translate(_LETTERS).replace("’", "'")
+    text = text.lower().replace("'", "")
+    if text.isascii():
+        return _ASCII_WORD.findall(text)
+    # Marks count as letters: in Hindi or Thai they are the vowels.
+    return "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in text).split()

@@ -1,0 +1,28 @@
+"""The schema, as the steps that build it. A released step is never edited: add another."""
+
+# "peer" in ASCII, in the file's header. It tells a store from any other SQLite file.
+APPLICATION_ID = 0x70656572
+
+# A store's version, its `user_version`, is the number of steps that it has had.
+STEPS: tuple[tuple[str, ...], ...] = (
+    (
+        f"PRAGMA application_id = {APPLICATION_ID}",
+        "CREATE TABLE state (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
+        # Keys are not stored but made on loading, so they follow any change to normalisation.
+        """CREATE TABLE ratings (
+            number INTEGER PRIMARY KEY,
+            kind TEXT NOT NULL,
+            title TEXT NOT NULL,
+            year INTEGER,
+            author TEXT,
+            ids TEXT NOT NULL,
+            aliases TEXT NOT NULL,
+            stars REAL CHECK (stars BETWEEN 0.5 AND 5),
+            private INTEGER NOT NULL,
+            dismissed INTEGER NOT NULL,
+            inferred INTEGER NOT NULL
+        )""",
+        "CREATE TABLE revision (number INTEGER NOT NULL)",
+        "INSERT INTO revision VALUES (0)",
+    ),
+)

@@ -1,0 +1,155 @@
+"""The person's own ratings. Where an item is a str, it is what they typed."""
+
+import json
+import sqlite3
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from peerprofile.errors import PeerprofileError
+from peerprofile.store.database import transaction
+from peerprofile.taste.items import Item
+from peerprofile.taste.matching import find
+from peerprofile.taste.merging import Collection
+from peerprofile.taste.ratings import Rating
+
+_COLUMNS = "number, kind, title, year, author, ids, aliases, stars, private, dismissed, inferred"
+
+
+def load(db: sqlite3.Connection) -> list[Rating]:
+    """Everything rated, seen or dismissed, oldest first."""
+    return list(_read(db).values())
+
+
+def revision(db: sqlite3.Connection) -> int:
+    """A number that grows whenever the ratings change."""
+    return int(db.execute("SELECT coalesce(max(number), 0) FROM revision").fetchone()[0])
+
+
+def add(db: sqlite3.Connection, ratings: Iterable[Rating]) -> int:
+    """Merge ratings in, all or none, and count the items changed. Private items stay private."""
+    ratings = list(ratings)
+    with transaction(db):
+        before = _read(db)
+        collection = Collection(before)
+        collection.add_all(ratings)
+        return _write(db, before, collection.ratings)
+
+
+def rate(
+    db: sqlite3.Connection, item: str | Item, stars: float, private: bool | None = None
+) -> Rating:
+    """With `private` left out, an item stays as private as it was."""
+
+    def change(old: Rating) -> Rating:
+        hidden = old.private if private is None else private
+        try:
+            if stars is not None:
+                return Rating(old.item, stars, hidden, namesake=old.namesake)
+        except ValueError:
+            pass
+        raise PeerprofileError(f"{stars!r} is not a rating. Give 0.5 to 5 stars.")
+
+    return _change(db, item, change, create=True)
+
+
+def dismiss(db: sqlite3.Connection, item: str | Item) -> Rating:
+    return _change(db, item, lambda old: replace(old, dismissed=True), create=True)
+
+
+def set_private(db: sqlite3.Connection, item: str | Item, private: bool) -> Rating:
+    return _change(db, item, lambda old: replace(old, private=private), create=False)
+
+
+def unrate(db: sqlite3.Connection, item: str | Item) -> Rating:
+    """Forget an item, so that it may be recommended again. Gives what was removed."""
+    with _editing(db) as ratings:
+        return ratings.pop(_locate(ratings, item, create=False))
+
+
+def _change(
+    db: sqlite3.Connection, item: str | Item, change: Callable[[Rating], Rating], *, create: bool
+) -> Rating:
+    with _editing(db) as ratings:
+        number = _locate(ratings, item, create=create)
+        ratings[number] = change(ratings[number])
+        return ratings[number]
+
+
+@contextmanager
+def _editing(db: sqlite3.Connection) -> Iterator[dict[int, Rating]]:
+    with transaction(db):
+        before = _read(db)
+        after = dict(before)
+        yield after
+        _write(db, before, after)
+
+
+def _locate(ratings: dict[int, Rating], item: str | Item, *, create: bool) -> int:
+    """The number of an item. With `create`, one that is not there is put there, unrated."""
+    if isinstance(item, str):
+        numbers = list(ratings)
+        try:
+            found = [numbers[n] for n in find(item, [r.item for r in ratings.values()])]
+        except ValueError as error:
+            raise PeerprofileError(
+                f'That is not an item: {error}. Name one like "Heat (1995)".'
+            ) from None
+        if len(found) > 1:
+            names = "; ".join(ratings[number].name for number in found)
+            raise PeerprofileError(f'"{item}" fits {len(found)} items: {names}. Name one in full.')
+        if found:
+            return found[0]
+        item = Item.parse(item)
+    collection = Collection(ratings)
+    number = collection.add(Rating(item, None))
+    if number not in ratings and not create:
+        raise PeerprofileError(
+            f'"{item.name}" is not among your ratings. `peerprofile ratings --all` lists them.'
+        )
+    ratings.clear()
+    ratings.update(collection.ratings)
+    return number
+
+
+def _read(db: sqlite3.Connection) -> dict[int, Rating]:
+    rows = db.execute(f"SELECT {_COLUMNS} FROM ratings ORDER BY number").fetchall()
+    try:
+        ratings = {row[0]: _from_row(*row[1:]) for row in rows}
+    except (ValueError, TypeError) as error:
+        raise sqlite3.DatabaseError(f"a rating is unreadable: {error}") from None
+    names = Counter(rating.item.name for rating in ratings.values())
+    if len(names) < len(ratings):
+        for number, rating in ratings.items():
+            if names[rating.item.name] > 1:
+                ratings[number] = replace(rating, namesake=True)
+    return ratings
+
+
+def _write(db: sqlite3.Connection, before: dict[int, Rating], after: dict[int, Rating]) -> int:
+    gone = [(number,) for number in before if number not in after]
+    rows = [(number, *_to_row(new)) for number, new in after.items() if before.get(number) != new]
+    if gone or rows:
+        db.executemany("DELETE FROM ratings WHERE number = ?", gone)
+        db.executemany(f"REPLACE INTO ratings ({_COLUMNS}) VALUES (?,?,?,?,?,?,?,?,?,?,?)", rows)
+        db.execute("UPDATE revision SET number = number + 1")
+    return len(rows)
+
+
+def _to_row(rating: Rating) -> tuple[object, ...]:
+    item = rating.item
+    lists = (json.dumps(item.ids), json.dumps(item.aliases))
+    flags = (rating.private, rating.dismissed, rating.inferred)
+    return (item.kind, item.title, item.year, item.author, *lists, rating.stars, *flags)
+
+
+def _from_row(*row: Any) -> Rating:
+    kind, title, year, author, ids, aliases, stars, private, dismissed, inferred = row
+    item = Item(kind, title, year, author, _list(ids), _list(aliases))
+    return Rating(item, stars, bool(private), bool(dismissed), bool(inferred))
+
+
+def _list(text: str) -> tuple[str, ...]:
+    return () if text == "[]" else tuple(json.loads(text))
