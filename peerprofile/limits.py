@@ -9,6 +9,9 @@ ITEM_KEYS = 8
 # Likes shared at a time: more adds under 2% of quality and reveals more.
 SHARED_LIKES = 256
 
-# Imports
-
 # Peers
+
+# Most dimensions (L) of a profile: Φ, which is sent every round, grows with the square.
+DIMENSIONS = 64
+# Length of a peer's coordinates. Honest ones are about √L, and at most √N.
+COORDINATES = 100

@@ -1,0 +1,83 @@
+"""Step 5: Oja's rule, which moves a peer's coordinates towards the graph's top eigenvectors.
+
+    x   this peer's coordinates: its row of the paper's X, times √N so that nobody needs N
+    w   a link's similarity over √(our degree · theirs)
+    Π   Σ w·x over our links: our row of WX
+    m   our row of MX, where the operator M is W + s·I (`shift`) or W² (`square`)
+    f   our term of XᵀMX
+    Φ   our running estimate of the swarm's mean f, which step 3 averages
+    Φ̄   Φ smoothed, because a peer that reacts at once to its own change to Φ oscillates
+
+Oja's rule is x += γ·(m − x·Φ). At rest, X spans the top L eigenvectors of M.
+"""
+
+import math
+from collections.abc import Sequence
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from peerprofile import limits
+from peerprofile.protocol.averaging import Average
+from peerprofile.protocol.swarm import SwarmSettings
+from peerprofile.protocol.vectors import Array, cut, length
+
+SHIFT = 0.25  # s
+GAIN = 0.3  # γ
+SMOOTHING = 0.1  # β
+
+
+class Neighbour(NamedTuple):
+    """What a link last told us. `vector` is x, followed by Π under `square`."""
+
+    similarity: float
+    degree: float
+    vector: Array
+
+
+class Oja:
+    def __init__(self, swarm: SwarmSettings, random: Random) -> None:
+        size = swarm.dimensions
+        self._square = swarm.operator == "square"
+        self.x: Array = np.array([random.gauss(0, 0.1) for _ in range(size)])
+        self.pi: Array = np.zeros(size)
+        self.phi = Average(size)
+        self.smoothed: Array = np.zeros((size, size))
+
+    @property
+    def vector(self) -> Array:
+        """What our links need of us."""
+        return np.concatenate((self.x, self.pi)) if self._square else self.x
+
+    def step(self, neighbours: Sequence[Neighbour]) -> None:
+        x, size = self.x, len(self.x)
+        total = _weighted_sum(neighbours)
+        self.pi = total[:size]
+        if self._square:
+            m = total[size:]
+            f = np.outer(self.pi, self.pi)
+        else:
+            m = SHIFT * x + self.pi
+            f = np.outer(x, m / 2)
+            f = f + f.T
+        self.phi.contribute(f)
+        self.smoothed = self.smoothed + SMOOTHING * (self.phi.value - self.smoothed)
+
+        # The divisor and the cut stand in for the paper's Ψ: they keep an early step finite.
+        change = GAIN * (m - x @ self.smoothed) / max(1, length(self.smoothed) / math.sqrt(size))
+        self.x = cut(x + cut(change, max(1, length(x)) / 2), limits.COORDINATES)
+
+    def profile(self) -> Array:
+        """x·Φ̄^½ at unit length, so that each direction counts as much as its eigenvalue."""
+        values, directions = np.linalg.eigh(self.smoothed)
+        profile: Array = directions @ (np.sqrt(np.maximum(values, 0)) * (self.x @ directions))
+        return profile / max(length(profile), 1e-12)
+
+
+def _weighted_sum(neighbours: Sequence[Neighbour]) -> Array:
+    """Σ w·vector, over at least one neighbour."""
+    similarities, degrees, vectors = map(np.array, zip(*neighbours, strict=True))
+    scales = 1 / np.sqrt(np.maximum(degrees, similarities))
+    total: Array = (similarities * scales) @ vectors / math.sqrt(similarities.sum())
+    return total
