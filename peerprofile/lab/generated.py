@@ -24,7 +24,7 @@ def generate(people: int, items: int, seed: int, likes: int = 40) -> DataSet:
 
     ratings = {}
     for number, count in enumerate(activity.astype(int), 1):
-        mix = rng.dirichlet([0.7] * 3) @ tastes[rng.integers(len(tastes), size=3)]
+        mix = rng.dirichlet([0.5] * 3) @ tastes[rng.integers(len(tastes), size=3)]
         liked = draw(rng, (1 - _MAINSTREAM) * mix + _MAINSTREAM * popularity, count)
         others = popularity.copy()
         others[liked] = 0
@@ -56,7 +56,7 @@ def rate(
 def _tastes(rng: np.random.Generator, popularity: NDArray[np.float64]) -> NDArray[np.float64]:
     """A distribution over the items for each taste. An item belongs to one or two tastes."""
     items = len(popularity)
-    count = min(max(items // _ITEMS_PER_TASTE, 4), 64, items)
+    count = min(max(items // _ITEMS_PER_TASTE, 8), 64, items)
     belongs = np.zeros((count, items))
     belongs[np.arange(items) % count, np.arange(items)] = 1
     belongs[rng.integers(count, size=items), np.arange(items)] += rng.random(items)
