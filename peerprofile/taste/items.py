@@ -20,7 +20,7 @@ SCREEN_KINDS = ("film", "series", "episode")
 YEARS = range(1000, 3000)
 
 # Ids that mean the same to everyone. Any other only tells namesakes apart in one person's store.
-GLOBAL_IDS = ("imdb:", "tmdb:", "tmdb-tv:", "isbn:")
+_GLOBAL_IDS = ("imdb:", "tmdb:", "tmdb-tv:", "isbn:")
 
 _ID = re.compile(r"[a-z][a-z-]*:[\w.-]+", re.ASCII)
 _IMDB_ID = re.compile(r"tt[0-9]{7,10}")
@@ -139,7 +139,12 @@ class Item:
     @cached_property
     def keys(self) -> tuple[str, ...]:
         """Two items that share any of these are the same. The marks come first."""
-        ids = (known for known in self.ids if known.startswith(GLOBAL_IDS))
+        # Publishers reuse ISBNs, so one joins only books whose titles agree up to a subtitle.
+        ids = (
+            f"{known}:{normalise(self.title.split(':')[0])}" if known.startswith("isbn:") else known
+            for known in self.ids
+            if known.startswith(_GLOBAL_IDS)
+        )
         found = (*self.marks, *ids, *map(self._key, self.aliases[1:]))
         return tuple(dict.fromkeys(found))[: limits.ITEM_KEYS]
 

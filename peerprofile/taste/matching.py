@@ -8,7 +8,7 @@ from peerprofile.taste.items import Item
 from peerprofile.taste.titles import normalise, split_aliases, surname
 
 # Ids of which an item has only one, the most trusted first. A book has many ISBNs.
-_SOLE_IDS = ("imdb:", "tmdb:", "tmdb-tv:", "letterboxd:", "volume:")
+_SOLE_IDS = ("imdb:", "tmdb:", "tmdb-tv:", "letterboxd:", "trakt:", "volume:")
 _IMDB_ID = re.compile(r"(?:imdb:|\S*imdb\.com/(?:\w+/)?title/)?(tt[0-9]+)(?:[/?]\S*)?")
 
 

@@ -37,8 +37,10 @@ class Rating:
     @property
     def name(self) -> str:
         """The item's name, with an id where that is needed to tell it from a namesake."""
-        needs_id = self.namesake and self.item.ids
-        return f"{self.item.name} [{self.item.ids[0]}]" if needs_id else self.item.name
+        item = self.item
+        if not (self.namesake and item.ids):
+            return item.name
+        return f"{item.name}{' (other)' if item.name == item.title else ''} [{item.ids[0]}]"
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -29,7 +29,9 @@ _FIRST_WORDS = {word: str(n) for n, word in enumerate(_NUMBERS.split(), 1)}
 _LATER_WORDS = {
     **_FIRST_WORDS,
     **{word: str(n) for n, word in enumerate(_ROMAN.split(), 1)},
-    **{"vol": "volume", "pt": "part", "versus": "vs"},
+    "vol": "volume",
+    "pt": "part",
+    "versus": "vs",
 }
 _NOT_SURNAMES = {"jr", "sr", "ii", "iii", "iv", "phd", "md"}
 
@@ -49,6 +51,9 @@ def tidy(text: str) -> str:
 
 def natural(title: str) -> str:
     """`Matrix, The` as `The Matrix`."""
+    main, colon, subtitle = title.partition(": ")
+    if colon and main.endswith(", The"):  # "Crow, The: Wicked Prayer"
+        return natural(f"The {main.removesuffix(', The')}: {subtitle}")
     moved = _TRAILING_ARTICLE.fullmatch(title) if ", " in title else None
     if not moved or moved[1].startswith(moved[2] + ",") or _TRAILING_ARTICLE.fullmatch(moved[1]):
         return title  # as in "Die, Mommie, Die"

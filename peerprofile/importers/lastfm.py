@@ -1,0 +1,20 @@
+"""Last.fm: a row for each play, as the common export tools write it."""
+
+from peerprofile.importers.intake import Intake
+from peerprofile.importers.rows import Row, Table
+
+_ARTIST = ("artist", "artistname", "artist.text", "artist.name")
+_PLAY = ("track", "trackname", "uts", "utctime", "artistmbid", "playcount", "artist.mbid")
+
+
+def recognises(columns: frozenset[str]) -> bool:
+    is_rated = any("rating" in name or name in ("stars", "score") for name in columns)
+    return not (is_rated or columns.isdisjoint(_ARTIST) or columns.isdisjoint(_PLAY))
+
+
+def read(table: Table, intake: Intake) -> None:
+    def read_row(row: Row) -> None:
+        count = row.get("playcount")
+        intake.plays.add(row.get(*_ARTIST), max(1, int(count[:9])) if count.isdecimal() else 1)
+
+    intake.read(table, "Last.fm", read_row)

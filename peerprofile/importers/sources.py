@@ -1,0 +1,163 @@
+"""The files behind what a person hands over: a file, a folder, a zip or a stream."""
+
+import io
+import lzma
+import os
+import stat
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from peerprofile.errors import PeerprofileError
+from peerprofile.importers import limits
+
+# A path, or a name with its content.
+Given = Path | tuple[str, bytes | IO[bytes]]
+
+_SUFFIXES = {
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".json",
+    ".jsonl",
+    ".ndjson",
+    ".xlsx",
+    ".dat",
+    ".data",
+    ".item",
+}
+# zipfile has no one exception for a damaged archive.
+_ZIP_ERRORS = (
+    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError),
+    *(EOFError, RuntimeError, ValueError, OverflowError),
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    size: int
+    open: Callable[[], IO[bytes]]
+    # Found in a folder or zip, where files that hold no ratings are to be expected.
+    found: bool = False
+
+    @property
+    def path(self) -> PurePosixPath:
+        return PurePosixPath(self.name.replace("\\", "/").lower())
+
+
+def sources_of(given: Given, stack: ExitStack) -> list[Source]:
+    """The files in what was given, by name. They can be opened until the stack closes."""
+    name = str(given) if isinstance(given, Path) else given[0]
+    with reading(name):
+        if not isinstance(given, Path):
+            source = _spooled(*given, stack)
+        elif given.is_dir():
+            return _in_folder(given)
+        elif stat.S_ISREG(given.stat().st_mode):
+            source = Source(name, given.stat().st_size, partial(_open, given))
+        else:  # a pipe
+            source = _spooled(name, stack.enter_context(given.open("rb")), stack)
+        check_size(name, source.size)
+        file = stack.enter_context(source.open())
+        if file.read(4) not in (b"PK\x03\x04", b"PK\x05\x06"):
+            file.close()
+            return [source]
+        archive = stack.enter_context(zipfile.ZipFile(file))
+        return [source] if "xl/workbook.xml" in archive.namelist() else _in_zip(name, archive)
+
+
+@contextmanager
+def reading(name: str) -> Iterator[None]:
+    """Turns a failure to get at a file's bytes into a message."""
+    try:
+        yield
+    except OSError as error:
+        cause = error.strerror or error
+        raise PeerprofileError(f"Cannot read {name}: {cause}. Check the file's name.") from None
+    except _ZIP_ERRORS as error:
+        raise PeerprofileError(
+            f"Cannot unpack {name}: {error}. Download it again, or unpack it yourself."
+        ) from None
+
+
+def check_size(name: str, size: int) -> None:
+    if size > limits.BYTES:
+        raise PeerprofileError(
+            f"{name} holds more than the limit of {limits.BYTES:,} bytes. Import it in parts."
+        )
+
+
+def check_zip(name: str, archive: zipfile.ZipFile) -> None:
+    """Judges by the declared sizes, which zipfile never reads past."""
+    members = archive.infolist()
+    _check_count(name, len(members))
+    check_size(name, sum(member.file_size for member in members))
+    for member in members:
+        if member.file_size > limits.UNPACK_RATIO * member.compress_size + limits.LINE_LENGTH:
+            raise PeerprofileError(
+                f"{name} unpacks to more than the limit of {limits.UNPACK_RATIO} times its size, "
+                "which no export does. If you trust it, unpack it yourself."
+            )
+
+
+def _check_count(name: str, files: int) -> None:
+    if files > limits.FILES:
+        raise PeerprofileError(
+            f"{name} holds more than the limit of {limits.FILES:,} files. Name the ones to import."
+        )
+
+
+def _open(path: Path) -> IO[bytes]:
+    return path.open("rb")
+
+
+def _wanted(name: str) -> bool:
+    path = PurePosixPath(name.lower())
+    return path.suffix in _SUFFIXES and not path.name.startswith((".", "~$"))
+
+
+def _in_zip(name: str, archive: zipfile.ZipFile) -> list[Source]:
+    check_zip(name, archive)
+    return [
+        Source(f"{name}/{member.filename}", member.file_size, partial(archive.open, member), True)
+        for member in sorted(archive.infolist(), key=lambda member: member.filename)
+        if _wanted(member.filename) and not member.is_dir()
+    ]
+
+
+def _in_folder(folder: Path) -> list[Source]:
+    paths: list[Path] = []
+    for parent, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        paths += (Path(parent, name) for name in names)
+        _check_count(str(folder), len(paths))
+    return [
+        Source(str(path), path.stat().st_size, partial(_open, path), True)
+        for path in sorted(paths)
+        if _wanted(path.name) and path.is_file()
+    ]
+
+
+def _spooled(name: str, content: bytes | IO[bytes], stack: ExitStack) -> Source:
+    """A stream as a file that can be read twice, and from its end, as a zip must be."""
+    if isinstance(content, bytes):
+        return Source(name, len(content), partial(io.BytesIO, content))
+    # It has no name, so not even kill -9 leaves a copy of someone's reviews behind.
+    spool = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+    while chunk := content.read(2**20):
+        spool.write(chunk)
+        check_size(name, spool.tell())
+    spool.flush()
+
+    def reopen() -> IO[bytes]:
+        os.lseek(spool.fileno(), 0, os.SEEK_SET)
+        return open(spool.fileno(), "rb", closefd=False)
+
+    return Source(name, spool.tell(), reopen)

@@ -1,0 +1,172 @@
+"""The one reader for tables as people save them: delimited text, JSON and workbooks."""
+
+import csv
+import re
+from collections.abc import Callable, Generator, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
+
+from peerprofile.errors import PeerprofileError
+from peerprofile.importers import limits
+from peerprofile.importers.records import json_table
+from peerprofile.importers.rows import Recognise, Row, Table, column
+from peerprofile.importers.sources import Source, reading
+from peerprofile.importers.text import Text
+from peerprofile.importers.workbooks import sheets
+
+_Line = tuple[int, list[str]]
+
+_DELIMITERS = ",;\t|"
+_JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*(?:[{\["]|\]\s*$))')
+_CLOCK = re.compile(r"\d:\d\d|\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d \w{3,9},? \d{4}|^\d{10}$")
+_SCORE = re.compile(r"\d{1,3}(?:[.,]\d+)?")
+
+
+class NotRatings(PeerprofileError):
+    """The file is readable, but no importer knows its columns."""
+
+
+@dataclass(frozen=True)
+class TableReader:
+    recognise: Recognise
+    encoding: str | None = None
+    on_read: Callable[[int], None] = lambda size: None
+
+    def tables(self, source: Source) -> Generator[Table, None, None]:
+        """The file's table, or each of a workbook's. Read one's rows before asking for the next."""
+        with reading(source.name):
+            file = source.open()
+        with file:
+            with reading(source.name):
+                is_workbook = file.read(4) == b"PK\x03\x04"
+                file.seek(0)
+            if not is_workbook:
+                yield self._from_text(source, Text(source.name, file, self.encoding, self.on_read))
+                return
+            self.on_read(source.size)
+            found = False
+            for sheet in sheets(source.name, file):
+                start = list(islice(lines := enumerate(sheet, 1), limits.HEADER_ROWS))
+                if header := self._header(start) or _implied_header(source, start):
+                    found = True
+                    yield _table(source, header, chain(start, lines))
+            if not found:
+                raise _not_ratings(source, "has no sheet with columns for a title and a rating")
+
+    def _from_text(self, source: Source, text: Text) -> Table:
+        if "\0" in text.start[:1000]:
+            raise _not_ratings(source, "is not text, a zip or an xlsx workbook")
+        if _JSON.match(text.start):
+            if table := json_table(source, text, self.recognise):
+                return table
+            raise _not_ratings(source, "has no JSON records with a title and a rating")
+        start = list(islice(lines := text.lines(), 2 * limits.HEADER_ROWS))
+        samples = {delimiter: _sample(start, delimiter) for delimiter in _DELIMITERS}
+        headers = {d: h for d, sample in samples.items() if (h := self._header(sample))} or {
+            d: h for d, sample in samples.items() if (h := _implied_header(source, sample))
+        }
+        if not headers:
+            first = next((line.strip() for line in start if line.strip()), None)
+            fault = f'has no columns for a title and a rating: it begins "{(first or "")[:80]}"'
+            raise _not_ratings(source, fault if first else "is empty")
+        delimiter = max(headers, key=lambda d: len(headers[d][1]))
+        return _table(source, headers[delimiter], _split(source, chain(start, lines), delimiter))
+
+    def _header(self, lines: list[_Line]) -> _Line | None:
+        """The row that names the columns. A title above it may look like one, but is narrower."""
+        headers = [(number, list(map(column, cells))) for number, cells in lines]
+        known = [h for h in headers if self.recognise(frozenset(h[1]))]
+        return max(known, key=lambda header: sum(map(bool, header[1])), default=None)
+
+
+def _implied_header(source: Source, lines: list[_Line]) -> _Line | None:
+    """Columns for a table that names none: Last.fm's four, or an item and its rating."""
+    filled = [(number, cells) for number, cells in lines if sum(map(bool, cells)) > 1]
+    if not filled:
+        return None
+    above, rows = filled[0][0] - 1, [cells for _, cells in filled]
+    plays = [len(row) > 3 and bool(_CLOCK.search(row[3])) and not any(row[4:]) for row in rows]
+    # Any table may have a date in its fourth column, but a play has no score before it.
+    scores = [any(_SCORE.fullmatch(cell.strip()) for cell in row[:3]) for row in rows]
+    if sum(plays) > len(rows) / 2 > sum(scores) and (plays[0] or not any(rows[0][3:])):
+        return above, ["artist", "album", "track", "utctime"]
+    if not source.found and all(len(r) == 2 and _SCORE.fullmatch(r[1].strip()) for r in rows):
+        return above, ["item", "rating"]
+    return None
+
+
+def _sample(lines: list[str], delimiter: str) -> list[_Line]:
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    sample = []
+    try:
+        for cells in islice(reader, limits.HEADER_ROWS):
+            sample.append((reader.line_num, cells))
+    except csv.Error:
+        pass
+    return sample
+
+
+def _split(source: Source, lines: Iterable[str], delimiter: str) -> Iterator[_Line]:
+    """Cells by line. A quote that is never closed would swallow rows unseen, so it is refused."""
+    ended = False
+
+    def watched() -> Iterator[str]:
+        nonlocal ended
+        yield from lines
+        ended = True
+
+    csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_LENGTH))
+    reader = csv.reader(watched(), delimiter=delimiter, skipinitialspace=True)
+    last = width = 0
+    try:
+        for cells in reader:
+            if ended or (reader.line_num > last + 1 and _swallowed(cells, delimiter, width)):
+                raise csv.Error
+            width = len(cells) or width
+            yield last + 1, cells
+            last = reader.line_num
+    except csv.Error:
+        raise PeerprofileError(
+            f"{source.name}, line {last + 1}: a quote is opened and not closed. "
+            "Mend that line, or download the file again if it was cut short."
+        ) from None
+
+
+def _swallowed(cells: list[str], delimiter: str, width: int) -> bool:
+    """Whether a cell of several lines ran on until another row's quote, which leaves one over."""
+    return width > 1 and any(
+        cell.count('"') % 2 and cell.split("\n")[0].count(delimiter) == width - 1 - place > 0
+        for place, cell in enumerate(cells)
+        if "\n" in cell
+    )
+
+
+def _table(source: Source, header: _Line, lines: Iterable[_Line]) -> Table:
+    above, names = header
+    # Of two columns with one name, the first counts.
+    unique = list(dict.fromkeys(names))
+    keys = names if len(unique) == len(names) else _first_of_each(names)
+
+    def rows() -> Iterator[Row]:
+        for number, cells in lines:
+            if number <= above:
+                continue
+            if not any(map(str.strip, cells)):
+                yield Row(number, {})
+            elif len(cells) > len(keys) and any(map(str.strip, cells[len(keys) :])):
+                yield Row(number, {}, "more cells than the header: quote any that holds a comma")
+            else:
+                yield Row(number, dict(zip(keys, cells, strict=False)))
+
+    return Table(source, frozenset(names), rows())
+
+
+def _first_of_each(names: list[str]) -> list[str]:
+    places = {name: place for place, name in reversed(list(enumerate(names)))}
+    return [name if places[name] == place else "" for place, name in enumerate(names)]
+
+
+def _not_ratings(source: Source, fault: str) -> NotRatings:
+    return NotRatings(
+        f"{source.name} {fault}. Give a service's export, or a table with the columns title,rating."
+    )

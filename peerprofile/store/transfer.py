@@ -1,0 +1,49 @@
+"""Ratings into the store from files, and out of it again."""
+
+import sqlite3
+from collections.abc import Callable, Iterable
+from typing import IO
+
+from peerprofile.importers import exported
+from peerprofile.importers.formats import read_ratings
+from peerprofile.importers.intake import Options
+from peerprofile.importers.report import Report
+from peerprofile.importers.sources import Given
+from peerprofile.store import ratings
+from peerprofile.store.database import open_store
+from peerprofile.store.folder import Folder
+from peerprofile.taste.merging import Collection
+
+
+def import_files(
+    folder: Folder,
+    files: Iterable[Given],
+    options: Options,
+    progress: Callable[[float], None] | None = None,
+) -> Report:
+    """Read every file, and only then write, in one transaction."""
+    found, report = read_ratings(files, options, progress)
+    if options.dry_run and not folder.store.exists():
+        report.changed = len(found)
+        return report
+    with open_store(folder) as db:
+        if options.dry_run:
+            before = dict(enumerate(ratings.load(db)))
+            after = Collection(before)
+            after.add_all(found)
+            report.changed = sum(before.get(n) != rating for n, rating in after.ratings.items())
+        else:
+            report.changed = ratings.add(db, found)
+    return report
+
+
+def import_upload(
+    folder: Folder, name: str, content: bytes | IO[bytes], options: Options | None = None
+) -> Report:
+    """Import one uploaded file. `name` is never opened. It blocks, so a daemon uses a thread."""
+    return import_files(folder, [(name, content)], options or Options())
+
+
+def export_text(db: sqlite3.Connection, *, as_json: bool = False) -> str:
+    """Everything rated, seen or dismissed, as CSV or JSON that an import reads back."""
+    return (exported.to_json if as_json else exported.to_csv)(ratings.load(db))
