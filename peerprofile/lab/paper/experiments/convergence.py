@@ -1,0 +1,106 @@
+"""Algorithm 1 beside the daemon's own code: what each pays to reach its eigenspace."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from itertools import islice
+from random import Random
+
+import numpy as np
+
+from peerprofile.lab.paper.algorithm_1 import GAMMA, LAMBDA, MU, algorithm_1
+from peerprofile.lab.paper.daemon_rounds import daemon_rounds, normalised
+from peerprofile.lab.paper.experiments.report import Panel, Progress, Report
+from peerprofile.lab.paper.measures import column_cosine, off_eigenspace, top_eigenvectors
+from peerprofile.lab.paper.models import FOUR_CLASSES, Floats, SimilarityModel
+
+L = 2
+BAR = 0.01
+# The paper's units of time for Algorithm 1, and rounds for the daemon.
+DURATIONS = (400, 200)
+
+
+@dataclass
+class Trace:
+    """One entry for each unit of time."""
+
+    exchanges: list[float] = field(default_factory=list)
+    off_eigenspace: list[float] = field(default_factory=list)
+    column_product: list[float] = field(default_factory=list)
+
+    def settled(self) -> int | None:
+        """The first entry from which the mass stays under the bar. A passing dip does not count."""
+        above = [time for time, off in enumerate(self.off_eigenspace) if not off < BAR]
+        first = max(above, default=-1) + 1
+        return first if first < len(self.exchanges) else None
+
+    def cost(self) -> int | None:
+        return None if (time := self.settled()) is None else round(self.exchanges[time])
+
+
+def run(
+    seed: int,
+    progress: Progress,
+    model: SimilarityModel = FOUR_CLASSES,
+    durations: tuple[int, int] = DURATIONS,
+) -> Report:
+    rng = np.random.default_rng(seed)
+    A = model.draw(rng)
+    start = rng.standard_normal((len(A), L)) / np.sqrt(len(A))
+    paper = _follow(algorithm_1(A, start, rng), A, durations[0], lambda done: progress(done / 2))
+    daemon = _follow(
+        daemon_rounds(A, L, Random(seed)),
+        normalised(A),
+        durations[1],
+        lambda done: progress((1 + done) / 2),
+    )
+    traces = {"Algorithm 1": paper, "The daemon": daemon}
+
+    def mass(panel: Panel) -> None:
+        for name, trace in traces.items():
+            panel.loglog(trace.exchanges, trace.off_eigenspace, label=name)
+        panel.axhline(BAR, color="gray", linestyle="--")
+        panel.set(title="Mass off the eigenspace", xlabel="exchanges a peer", ylim=(1e-4, 1.5))
+        panel.legend()
+
+    def product(panel: Panel) -> None:
+        for trace in traces.values():
+            panel.semilogx(trace.exchanges, trace.column_product)
+        panel.set(title="Product of the unit columns", xlabel="exchanges a peer", ylim=(-1, 1))
+
+    slow, quick = paper.cost(), daemon.cost()
+    return Report(
+        f"Algorithm 1 (section 4.2; γ = {GAMMA}, λ = {LAMBDA}, μ = {MU}) and the daemon's Oja step "
+        f"on one graph of {len(A):,} generated users, L = {L}. Time is in the paper's units for "
+        f"one and in rounds for the other, until under {BAR:.0%} stays off the eigenspace.",
+        ("Method", "Exchanges a peer", "Time", "Final mass off", "Final column product"),
+        [_row(name, trace) for name, trace in traces.items()],
+        f"Algorithm 1 needs {slow / quick:.0f} times the daemon's exchanges."
+        if slow and quick
+        else f"Not both got under {BAR:.0%} in the time given.",
+        {
+            "algorithm_1_exchanges": slow,
+            "daemon_exchanges": quick,
+            "algorithm_1": asdict(paper),
+            "daemon": asdict(daemon),
+        },
+        [mass, product],
+    )
+
+
+def _follow(
+    method: Iterator[tuple[float, Floats]], matrix: Floats, duration: int, progress: Progress
+) -> Trace:
+    # The top eigenvectors of a matrix's square are its own of largest magnitude.
+    basis, trace = top_eigenvectors(matrix, L), Trace()
+    for exchanges, X in islice(method, duration):
+        trace.exchanges.append(exchanges)
+        trace.off_eigenspace.append(off_eigenspace(X, basis))
+        trace.column_product.append(column_cosine(X))
+        progress(len(trace.exchanges) / duration)
+    return trace
+
+
+def _row(name: str, trace: Trace) -> tuple[str, ...]:
+    time = trace.settled()
+    cost = ("not reached", "") if time is None else (f"{trace.cost():,}", str(time + 1))
+    return name, *cost, f"{trace.off_eigenspace[-1]:.4%}", f"{trace.column_product[-1]:z.4f}"

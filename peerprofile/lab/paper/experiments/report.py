@@ -1,0 +1,23 @@
+"""What an experiment found, for a reader, a program and a plot."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Panel: TypeAlias = "Axes"
+Progress = Callable[[float], None]
+
+
+@dataclass(frozen=True)
+class Report:
+    """`setting` goes above the table and `finding` below it. Each of `panels` draws one."""
+
+    setting: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    finding: str
+    json: dict[str, object]
+    panels: Sequence[Callable[[Panel], None]]

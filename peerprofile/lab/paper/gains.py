@@ -1,0 +1,13 @@
+"""The gains that section 4.1 offers. Coordinates move on a slower time scale than gossip."""
+
+import math
+
+
+def a(t: int) -> float:
+    """For coordinates, from t = 2."""
+    return 1 / (t * math.log(t))
+
+
+def b(t: int) -> float:
+    """For gossip."""
+    return math.pow(t, -2 / 3)
