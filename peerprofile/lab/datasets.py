@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Self
 
 from peerprofile.errors import PeerprofileError
+from peerprofile.importers.movielens import read_data_set
 from peerprofile.lab.scales import Scale, guess_scale, out_of
 from peerprofile.taste.items import Item
 from peerprofile.taste.ratings import DEFAULT_LIKE, Rating
@@ -92,8 +93,6 @@ def _gather(name: str, rows: list[_Row], scale: Scale) -> DataSet:
 
 
 def _movielens_rows(path: Path) -> Iterator[_Row]:
-    from peerprofile.importers.movielens import read_data_set
-
     for user, rated in read_data_set(path).items():
         for item_id, item, stars in rated:
             yield user, item_id, item, stars

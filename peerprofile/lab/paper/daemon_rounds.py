@@ -13,10 +13,10 @@ from random import Random
 import numpy as np
 
 from peerprofile.lab.paper.models import Floats
+from peerprofile.protocol.links import REFRESHED
 from peerprofile.protocol.oja import Neighbour, Oja
 from peerprofile.protocol.swarm import SwarmSettings
 
-_REFRESHES = 2
 _JITTER = 0.5
 
 
@@ -59,7 +59,7 @@ def daemon_rounds(A: Floats, L: int, random: Random) -> Iterator[tuple[float, Fl
 
 def _round(peer: _Peer, peers: list[_Peer], similarities: Floats, random: Random) -> int:
     """Gives the number of exchanges that this peer asked for."""
-    refreshes = min(_REFRESHES, len(peer.chosen))
+    refreshes = min(REFRESHED, len(peer.chosen))
     for _ in range(refreshes):
         v = peer.chosen.popleft()
         peer.hear(peers[v], float(similarities[v]))

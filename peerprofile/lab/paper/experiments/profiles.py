@@ -44,4 +44,4 @@ def scatter(panel: Panel, noisy: Floats, pure: Floats, k: Ints, title: str) -> N
         panel.plot(*noisy[k == number, :2].T, ".", markersize=2, label=f"class {number + 1}")
     panel.plot(*pure[:, :2].T, "ks", markersize=4, label="pure")
     panel.set(title=title, xlabel="first coordinate", ylabel="second coordinate")
-    panel.legend(markerscale=2, fontsize="small")
+    panel.legend(fontsize="small")

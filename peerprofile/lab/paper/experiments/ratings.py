@@ -40,6 +40,8 @@ def run(seed: int, progress: Progress, model: RatingModel = MODEL) -> Report:
         panel.semilogx(omegas, ordered, "o-", label="the vicinity votes")
         panel.semilogx(omegas, ordered_by_all, "o-", label="everyone votes")
         panel.set(title="Item pairs put in the right order", xlabel="ω", ylim=(0, 1.02))
+        panel.set_xticks(omegas, [f"{omega:g}" for omega in omegas])
+        panel.minorticks_off()
         panel.legend()
 
     results = zip(omegas, distances, favourite, ordered, ordered_by_all, strict=True)
