@@ -97,8 +97,8 @@ def _say_skipped(report: "Report") -> None:
     several = sum(bool(file.format) for file in report.files) > 1
     for reason, count in report.reasons.most_common():
         rows = [row for row in report.skipped_rows if row.reason == reason]
-        places = [f"{_short(r.file)}:{r.row}" if several else str(r.row) for r in rows]
-        where = f" ({'row' if count == 1 else 'rows'} {_some(places, count)})" if rows else ""
+        places = [f"{_short(r.file)}:{r.row}" if several else f"row {r.row}" for r in rows]
+        where = f" ({_some(places, count)})" if rows else ""
         say(f"Skipped {_count(count, 'row')}: {reason}{where}.")
 
 

@@ -1,5 +1,6 @@
 """What the text in a cell means: a score, a year, an id, a title."""
 
+import html
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -8,7 +9,7 @@ from contextlib import suppress
 from peerprofile.importers.rows import BadRow, column
 from peerprofile.taste.items import YEARS, Item
 from peerprofile.taste.ratings import FEWEST_STARS, MOST_STARS
-from peerprofile.taste.titles import natural, split_aliases, tidy
+from peerprofile.taste.titles import natural, tidy
 
 _NUMBER = r"\+?([0-9]{1,9}(?:[.,][0-9]*)?(?:e[-+]?[0-9]{1,2})?|[.,][0-9]+)"
 _SCORE = re.compile(rf"{_NUMBER}\s*(½)?\s*(?:(?:/|out of|of)\s*{_NUMBER}|(%))?\s*(?:stars?|★|\*)?")
@@ -17,12 +18,15 @@ _BLANK = {"", "-", "–", "—", "n/a", "#n/a", "na", "nan", "none", "null", "\\
 _YEAR = re.compile(r"(?<![0-9])([12])[,. ']?([0-9]{3})(?![0-9])")
 _DATED = re.compile(r"(.*\S)\s*\(([12][0-9]{3})(?:[-–][0-9 ]*)?\)")
 _SERIES = re.compile(r"(.*\S)\s*\([^()#]*(?:\([^()]*\)[^()#]*)?# ?([0-9][0-9.-]*)[^()]*\)")
+_EDITION = re.compile(r"(?<=\S) \([^()]* (?:Classics|Edition|Library)\)$")
+_ENTITY = re.compile(r"&(?:amp|quot|apos|nbsp|#39|#039);")
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _MISREAD = re.compile("[ÃÂÅ][^\x00-\x7f]|â€")
 
 
 def score(text: str) -> tuple[float, float | None] | None:
     """A value and, where the cell says so as `8/10` does, what it is out of. None if blank."""
-    text = text.lstrip("'").lower().replace("\ufe0f", "")
+    text = " ".join(text[:100].lstrip("'").lower().replace("\ufe0f", "").split())
     if text in _BLANK:
         return None
     if found := _SCORE.fullmatch(unicodedata.normalize("NFKC", text) if "½" not in text else text):
@@ -67,7 +71,7 @@ def numbered_id(scheme: str, text: str) -> list[str]:
 def isbn(*texts: str) -> list[str]:
     """The first valid ISBN, in its 13-digit form. Goodreads writes one as `="014023666X"`."""
     for text in texts:
-        digits = re.sub(r'[-\s="\']', "", text).upper()
+        digits = re.sub(r'\.0$|[-\s="\',.]', "", text).upper()
         if re.fullmatch(r"[0-9]{9}[0-9X]", digits):
             values = [10 if digit == "X" else int(digit) for digit in digits]
             if sum(place * value for place, value in enumerate(values, 1)) % 11 == 0:
@@ -79,12 +83,14 @@ def isbn(*texts: str) -> list[str]:
 
 def title(text: str) -> str:
     """A title or name, clean enough for an item."""
-    if _MISREAD.search(text):  # UTF-8 that a spreadsheet opened as Windows-1252 and saved again
-        with suppress(UnicodeError):
-            text = text.encode("cp1252").decode()
-    if not (text := tidy(text)):
+    if not (text := _clean(text)):
         raise BadRow("no title")
     return text
+
+
+def uncoloured(text: str) -> str:
+    """Without the colour codes that come with text copied from a terminal."""
+    return _COLOUR.sub("", text)
 
 
 def split_year(text: str) -> tuple[str, int | None]:
@@ -96,23 +102,27 @@ def screen_item(
     kind: str, name: str, made: int | None, ids: Iterable[str] = (), aliases: Iterable[str] = ()
 ) -> Item:
     """A film, series or episode."""
-    name, others = title(name), [title(alias) for alias in aliases if tidy(alias)]
-    if kind == "film":
-        name, bracketed = split_aliases(name)
-        others += bracketed
-    return Item(kind, natural(name), made).also(ids, map(natural, others))
+    item = Item(kind, natural(title(name)), made, ids=tuple(ids))
+    return item.also(aliases=(natural(_clean(alias)) for alias in aliases))
 
 
 def book(name: str, authors: str, ids: Iterable[str] = ()) -> tuple[Item, str | None]:
     """A book by its first author, and its place in a series: volumes can share a title."""
-    name, volume = title(name), None
+    name, volume = _EDITION.sub("", title(name)), None
     if series := _SERIES.fullmatch(name):
         name, volume = series[1], f"volume:{series[2]}"
     return Item("book", natural(name), None, _first_author(authors), tuple(ids)), volume
 
 
+def _clean(text: str) -> str:
+    if _MISREAD.search(text):  # UTF-8 that a spreadsheet opened as Windows-1252 and saved again
+        with suppress(UnicodeError):
+            text = text.encode("cp1252").decode()
+    return tidy(_ENTITY.sub(lambda entity: html.unescape(entity[0]), uncoloured(text)))
+
+
 def _first_author(authors: str) -> str | None:
-    authors = re.sub(r"\([^()]*\)|[()]", " ", title(authors) if tidy(authors) else "")
+    authors = re.sub(r"\([^()]*\)|[()]", " ", _clean(authors))
     first, *rest = (tidy(name) for name in re.split(r";| & | and ", authors)[0].split(","))
     # "Herbert, Frank" and "Le Guin, Ursula K." are one person; "Ann Leckie, Ted Chiang" are two.
     if len(rest) == 1 and (" " not in first or " " not in rest[0] or rest[0].endswith(".")):

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from peerprofile.importers import cells
 from peerprofile.importers.intake import Intake
-from peerprofile.importers.rows import BadRow, Row, Table
+from peerprofile.importers.rows import BadRow, Row, Table, column
 from peerprofile.taste.items import Item
 from peerprofile.taste.ratings import Rating
 
@@ -42,7 +42,7 @@ def read(table: Table, intake: Intake) -> None:
     def read_row(row: Row) -> None:
         try:
             item = Item(
-                row.get("kind").lower(),
+                column(row.get("kind")),
                 text(row, "title"),
                 cells.year(row.get("year")),
                 text(row, "author") or None,

@@ -53,7 +53,8 @@ def read_ratings(
         for given, sources in groups.items():
             if data := movielens.DataSet.among(sources + _beside(given, stack)):
                 data.read(reader, intake)
-                used.update(source.name for source in (*sources, data.titles, data.links) if source)
+                named = (source for group in groups.values() for source in group)
+                used.update(source.name for source in named if data.includes(source))
         for given, sources in groups.items():
             known = [s.name in used or _read(s, reader, intake) for s in sources]
             if not any(known):
@@ -90,7 +91,7 @@ def _read(source: Source, reader: TableReader, intake: Intake) -> bool:
     except PeerprofileError as error:
         # An export holds much besides ratings, but damage to those must not pass unnoticed.
         is_other = isinstance(error, NotRatings)
-        matters = any(word in "/".join(source.path.parts[-3:]) for word in ("rating", "listens/"))
+        matters = "rating" in source.path.name or "listens" in source.path.parts[-3:]
         if known or not source.found or (matters and not is_other):
             raise
         intake.leave_out(source.name, "no ratings in it" if is_other else "unreadable")

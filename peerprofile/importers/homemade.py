@@ -7,20 +7,32 @@ from peerprofile.errors import PeerprofileError
 from peerprofile.importers import cells
 from peerprofile.importers.intake import Intake
 from peerprofile.importers.rows import BadRow, Row, Table, column
-from peerprofile.taste.items import KINDS, SCREEN_KINDS, Item
+from peerprofile.taste.items import SCREEN_KINDS, Item
 from peerprofile.taste.ratings import Rating
 from peerprofile.taste.titles import natural, printable
 
 # Words for a kind, as the heading of the titles or in a column of kinds.
 _KINDS = {
-    **{kind: kind for kind in KINDS},
-    **dict.fromkeys(("movie", "movies", "films", "pelicula", "filme"), "film"),
-    **dict.fromkeys(("show", "tvshow", "tvseries", "tv", "serie"), "series"),
-    **dict.fromkeys(("books", "novel", "buch", "livre", "libro"), "book"),
-    **dict.fromkeys(("album", "song", "track", "game"), "other"),
-    "band": "artist",
+    **dict.fromkeys(("film", "films", "movie", "movies", "pelicula", "filme"), "film"),
+    **dict.fromkeys(("book", "books", "novel", "buch", "livre", "libro"), "book"),
+    "episode": "episode",
+    **dict.fromkeys(("series", "show", "tvshow", "tvseries", "tv", "serie"), "series"),
+    **dict.fromkeys(("song", "track", "album", "game", "other"), "other"),
+    **dict.fromkeys(("artist", "band"), "artist"),
 }
-_TITLE = ("title", "name", "titel", "titre", "titolo", "titulo", "название")
+# Headings for the titles, the surest first: "Name" may be a person's, and "Series" a book's.
+_TITLES = {
+    **dict.fromkeys(("title", "titel", "titre", "titolo", "titulo", "название"), ""),
+    **{
+        word + end: kind
+        for word, kind in _KINDS.items()
+        if kind in ("film", "book")
+        for end in ("", "title", "name")
+    },
+    **dict.fromkeys(("name", "itemname", "itemtitle"), ""),
+    **{word + end: kind for word, kind in _KINDS.items() for end in ("", "title", "name")},
+}
+_SUMS = ("total", "sum", "average")
 _ITEM = ("item", "itemid", "imdbid", "imdb", "id")
 _RATING = (
     *("myrating", "yourrating", "userrating", "myscore", "rating", "stars", "starrating", "score"),
@@ -50,6 +62,8 @@ def read(table: Table, intake: Intake) -> None:
             raise PeerprofileError(
                 f"{name} holds several people's ratings. Choose one, as in --user {max(users)}."
             )
+        if row.get(title, "item").lower().rstrip(":") in _SUMS and not row.get(*_YEAR):
+            raise BadRow("a total, not an item")
         value, own_scale = cells.score(row.get(rating)) or (0, None)
         if value > 5 and not (scale or own_scale):
             raise PeerprofileError(
@@ -76,27 +90,20 @@ def _rating_column(columns: frozenset[str]) -> str:
 
 def _title_column(columns: frozenset[str]) -> tuple[str, str] | None:
     """Its name, and the kind that the name implies."""
-    for word in sorted(_KINDS, key=lambda word: _KINDS[word] == "artist"):
-        for name in (f"{word}title", f"{word}name"):
-            if name in columns and "title" not in columns:
-                return name, _KINDS[word]
-    if columns & {"title"}:
-        return "title", ""
-    named = [word for word in _KINDS if word in columns and word != "other"]
-    if named:
-        word = min(named, key=lambda word: _KINDS[word] == "artist")
-        return word, _KINDS[word]
-    return next(((name, "") for name in _TITLE if name in columns), None)
+    return next(((name, kind) for name, kind in _TITLES.items() if name in columns), None)
 
 
 def _item(row: Row, title: str, kind: str) -> Item:
     ids = cells.imdb_id(row.get("imdbid", "imdb"))
     year, author = cells.year(row.get(*_YEAR)), row.get(*_AUTHOR)
-    if name := printable(row.get("item") or ("" if title else row.get(*_ITEM))).strip():
+    name = row.get("item") or ("" if title else row.get(*_ITEM))
+    if name := printable(cells.uncoloured(name)).strip():
         item = _parsed(ids[0].removeprefix("imdb:") if ids and not row.get("item") else name)
+        if item.kind != "other":
+            item = _parsed(cells.title(name))
         # An id stays opaque unless the row says more about it.
         is_bare = title in ("", name) and not (year or author or kind not in ("", "other"))
-        if item.name != item.title or is_bare:
+        if is_bare or (item.name != item.title and not (author or kind == "book")):
             return _as_kind(item, kind).also(ids)
     title = cells.title(title or name)
     bare, dated = cells.split_year(title)
@@ -108,7 +115,7 @@ def _item(row: Row, title: str, kind: str) -> Item:
         title = cells.title(f"{title} by {artist}")
     elif kind in SCREEN_KINDS or (not kind and (year or dated or ids)):
         # In "Blade Runner (1982)" with a Year of 2024, the column is when it was watched.
-        return cells.screen_item(kind or "film", bare, dated or year, ids)
+        return cells.screen_item(kind or "film", bare, dated or year, ids).in_natural_order()
     elif (item := _parsed(title)).kind != "other" and not kind:
         return item
     return Item("other", natural(title), aliases=(natural(title),))
@@ -116,7 +123,7 @@ def _item(row: Row, title: str, kind: str) -> Item:
 
 def _as_kind(item: Item, kind: str) -> Item:
     """`Fargo (2014)` reads as a film, unless the row says that it is a series."""
-    return replace(item, kind=kind) if item.kind == "film" and kind in KINDS[:4] else item
+    return replace(item, kind=kind) if item.kind == "film" and kind in SCREEN_KINDS else item
 
 
 def _parsed(name: str) -> Item:

@@ -23,7 +23,7 @@ _ENGLISH_TYPES = {
 def recognises(columns: frozenset[str]) -> bool:
     if "const" in columns:
         return not columns.isdisjoint((*_RATING, "titletype"))
-    marks = ("titletype", "imdbrating", "daterated")
+    marks = ("titletype", "imdbrating")
     return "title" in columns and not (columns.isdisjoint(_RATING) or columns.isdisjoint(marks))
 
 
@@ -45,10 +45,12 @@ def _item(row: Row) -> Item:
     if not titles and ids:
         return Item.parse(ids[0].removeprefix("imdb:"))
     title_type = column(row.get("titletype"))
+    kind = next((k for k, parts in _KINDS.items() if any(p in title_type for p in parts)), "film")
+    if kind == "episode":
+        titles = [title for title in titles if ": " in title] or titles  # with the series' name
     if title_type not in _ENGLISH_TYPES:
         titles.reverse()  # Title is translated too, so more people will know the original.
     title, *aliases = titles or [""]
-    kind = next((k for k, parts in _KINDS.items() if any(p in title_type for p in parts)), "film")
     if kind == "other":
         title = cells.title(f"{title} ({year})" if title and year else title)
         return Item(kind, title).also(ids, [title])

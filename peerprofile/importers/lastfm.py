@@ -1,7 +1,7 @@
 """Last.fm: a row for each play, as the common export tools write it."""
 
 from peerprofile.importers.intake import Intake
-from peerprofile.importers.rows import Row, Table
+from peerprofile.importers.rows import BadRow, Row, Table
 
 _ARTIST = ("artist", "artistname", "artist.text", "artist.name")
 _PLAY = ("track", "trackname", "uts", "utctime", "artistmbid", "playcount", "artist.mbid")
@@ -14,6 +14,8 @@ def recognises(columns: frozenset[str]) -> bool:
 
 def read(table: Table, intake: Intake) -> None:
     def read_row(row: Row) -> None:
+        if len(row.cells) == 1:
+            raise BadRow("not a play")
         count = row.get("playcount")
         intake.plays.add(row.get(*_ARTIST), max(1, int(count[:9])) if count.isdecimal() else 1)
 

@@ -63,6 +63,13 @@ class DataSet:
                 return cls(ratings, titles, by_path.get(path.with_name("links.csv")))
         return None
 
+    def includes(self, source: Source) -> bool:
+        """Whether a file is one of the data set's, such as its tags or its README."""
+        is_beside = source.found and source.path.parent == self.ratings.path.parent
+        return is_beside or source.name in [
+            s.name for s in (self.ratings, self.titles, self.links) if s
+        ]
+
     def read(self, reader: TableReader, intake: Intake) -> None:
         """Take the ratings of the user that the options name."""
         if (user := intake.options.user) is None:
@@ -136,7 +143,7 @@ def _rows(source: Source, reader: TableReader) -> Iterator[Row]:
 
 
 def _film(name: str, ids: list[str]) -> Item:
-    return cells.screen_item("film", *cells.split_year(cells.title(name)), ids)
+    return cells.screen_item("film", *cells.split_year(cells.title(name)), ids).in_natural_order()
 
 
 def _ids(row: Row) -> list[str]:

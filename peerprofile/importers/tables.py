@@ -54,12 +54,13 @@ class TableReader:
                 raise _not_ratings(source, "has no sheet with columns for a title and a rating")
 
     def _from_text(self, source: Source, text: Text) -> Table:
-        if "\0" in text.start[:1000]:
+        if text.start[:1000].count("\0") > 2:
             raise _not_ratings(source, "is not text, a zip or an xlsx workbook")
         if _JSON.match(text.start):
             if table := json_table(source, text, self.recognise):
                 return table
             raise _not_ratings(source, "has no JSON records with a title and a rating")
+        csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_LENGTH))
         start = list(islice(lines := text.lines(), 2 * limits.HEADER_ROWS))
         samples = {delimiter: _sample(start, delimiter) for delimiter in _DELIMITERS}
         headers = {d: h for d, sample in samples.items() if (h := self._header(sample))} or {
@@ -69,27 +70,38 @@ class TableReader:
             first = next((line.strip() for line in start if line.strip()), None)
             fault = f'has no columns for a title and a rating: it begins "{(first or "")[:80]}"'
             raise _not_ratings(source, fault if first else "is empty")
-        delimiter = max(headers, key=lambda d: len(headers[d][1]))
+        delimiter = min(headers, key=lambda d: (_width(headers[d][1]) <= 2, headers[d][0]))
         return _table(source, headers[delimiter], _split(source, chain(start, lines), delimiter))
 
     def _header(self, lines: list[_Line]) -> _Line | None:
-        """The row that names the columns. A title above it may look like one, but is narrower."""
-        headers = [(number, list(map(column, cells))) for number, cells in lines]
-        known = [h for h in headers if self.recognise(frozenset(h[1]))]
-        return max(known, key=lambda header: sum(map(bool, header[1])), default=None)
+        """The row that names the columns. A title such as "Film, Rating" may come first."""
+        header = None
+        for number, cells in lines:
+            names = list(map(column, cells))
+            if self.recognise(frozenset(names)):
+                header = (number, names)
+                if _width(names) > 2:
+                    break
+            elif header and _width(names) > 1:
+                break
+        return header
+
+
+def _width(cells: list[str]) -> int:
+    return sum(map(bool, cells))
 
 
 def _implied_header(source: Source, lines: list[_Line]) -> _Line | None:
     """Columns for a table that names none: Last.fm's four, or an item and its rating."""
-    filled = [(number, cells) for number, cells in lines if sum(map(bool, cells)) > 1]
+    filled = [(number, cells) for number, cells in lines if _width(cells) > 1]
     if not filled:
         return None
     above, rows = filled[0][0] - 1, [cells for _, cells in filled]
-    plays = [len(row) > 3 and bool(_CLOCK.search(row[3])) and not any(row[4:]) for row in rows]
-    # Any table may have a date in its fourth column, but a play has no score before it.
-    scores = [any(_SCORE.fullmatch(cell.strip()) for cell in row[:3]) for row in rows]
+    plays = [len(row) > 3 and bool(_CLOCK.search(row[3])) for row in rows]
+    # Any table may have a date in its fourth column, but a play has no score.
+    scores = [any(_SCORE.fullmatch(cell.strip()) for cell in row[1:]) for row in rows]
     if sum(plays) > len(rows) / 2 > sum(scores) and (plays[0] or not any(rows[0][3:])):
-        return above, ["artist", "album", "track", "utctime"]
+        return above, ["artist", "album", "track", "utctime", *[""] * (len(rows[0]) - 4)]
     if not source.found and all(len(r) == 2 and _SCORE.fullmatch(r[1].strip()) for r in rows):
         return above, ["item", "rating"]
     return None
@@ -108,21 +120,22 @@ def _sample(lines: list[str], delimiter: str) -> list[_Line]:
 
 def _split(source: Source, lines: Iterable[str], delimiter: str) -> Iterator[_Line]:
     """Cells by line. A quote that is never closed would swallow rows unseen, so it is refused."""
-    ended = False
+    record: list[str] = []
 
-    def watched() -> Iterator[str]:
-        nonlocal ended
-        yield from lines
-        ended = True
+    def recorded() -> Iterator[str]:
+        for line in lines:
+            record.append(line)
+            yield line
+        record.append("")
 
-    csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_LENGTH))
-    reader = csv.reader(watched(), delimiter=delimiter, skipinitialspace=True)
-    last = width = 0
+    reader = csv.reader(recorded(), delimiter=delimiter, skipinitialspace=True)
+    last = 0
     try:
         for cells in reader:
-            if ended or (reader.line_num > last + 1 and _swallowed(cells, delimiter, width)):
-                raise csv.Error
-            width = len(cells) or width
+            # A stray quote within one line is harmless, so only longer records are read strictly.
+            if len(record) > 1:
+                next(csv.reader(record, delimiter=delimiter, skipinitialspace=True, strict=True))
+            record.clear()
             yield last + 1, cells
             last = reader.line_num
     except csv.Error:
@@ -132,20 +145,11 @@ def _split(source: Source, lines: Iterable[str], delimiter: str) -> Iterator[_Li
         ) from None
 
 
-def _swallowed(cells: list[str], delimiter: str, width: int) -> bool:
-    """Whether a cell of several lines ran on until another row's quote, which leaves one over."""
-    return width > 1 and any(
-        cell.count('"') % 2 and cell.split("\n")[0].count(delimiter) == width - 1 - place > 0
-        for place, cell in enumerate(cells)
-        if "\n" in cell
-    )
-
-
 def _table(source: Source, header: _Line, lines: Iterable[_Line]) -> Table:
     above, names = header
     # Of two columns with one name, the first counts.
-    unique = list(dict.fromkeys(names))
-    keys = names if len(unique) == len(names) else _first_of_each(names)
+    places = {name: place for place, name in reversed(list(enumerate(names)))}
+    keys = [name if places[name] == place else "" for place, name in enumerate(names)]
 
     def rows() -> Iterator[Row]:
         for number, cells in lines:
@@ -159,11 +163,6 @@ def _table(source: Source, header: _Line, lines: Iterable[_Line]) -> Table:
                 yield Row(number, dict(zip(keys, cells, strict=False)))
 
     return Table(source, frozenset(names), rows())
-
-
-def _first_of_each(names: list[str]) -> list[str]:
-    places = {name: place for place, name in reversed(list(enumerate(names)))}
-    return [name if places[name] == place else "" for place, name in enumerate(names)]
 
 
 def _not_ratings(source: Source, fault: str) -> NotRatings:

@@ -19,11 +19,11 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 
-# A byte that is not UTF-8 arrives as a surrogate, and is then read as Windows-1252.
+# A byte that is not UTF-8 arrives as a surrogate, and its run is then read as Windows-1252.
 _STRAY = re.compile("[\udc80-\udcff]")
-_WINDOWS = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
-# Signs of another code page: a run of accented letters, or symbols in the middle of a word.
-_NOT_WINDOWS = re.compile("[À-ÿ]{4}|\ufffd|[a-z][‚ƒ„†‡ˆ‰Š‹ŒŽ¤¢£¥±¹¿][a-z]")
+_NOT_ASCII = re.compile("[^\x00-\x7f]+")
+# Signs of another code page: a long run, rare symbols, or symbols in the middle of a word.
+_NOT_WINDOWS = re.compile("[¡-ÿ]{4}|[\ufffdƒˆ¨¦¤¸¯]|[a-z][‚„†‡‰Š‹ŒŽ±¹¿][a-z]")
 
 
 class Text:
@@ -75,13 +75,23 @@ class Text:
         return data
 
     def _mended(self, piece: str) -> str:
-        if piece.isascii() or not _STRAY.search(piece) or "\0" in piece:
+        is_binary = piece.count("\0") > 2
+        if piece.isascii() or is_binary or not _STRAY.search(piece):
             return piece
-        for line in filter(_STRAY.search, piece.splitlines()):
-            if odd := _NOT_WINDOWS.search(mended := line.translate(_WINDOWS)):
+        # A few Windows-1252 pairs are valid UTF-8 too, so the majority decides for them.
+        runs = _NOT_ASCII.findall(piece)
+        mostly_stray = 2 * sum(map(bool, map(_STRAY.search, runs))) > len(runs)
+
+        def as_windows(run: re.Match[str]) -> str:
+            if not (mostly_stray or _STRAY.search(run[0])):
+                return run[0]
+            return run[0].encode(errors="surrogateescape").decode("cp1252", "replace")
+
+        for line in filter(_STRAY.search, piece.splitlines()) if self._encoding is None else ():
+            if odd := _NOT_WINDOWS.search(mended := _NOT_ASCII.sub(as_windows, line)):
                 near = mended[max(0, odd.start() - 15) : odd.end() + 15]
                 raise self._unreadable(f'is neither UTF-8 nor Windows-1252, near "{near}"')
-        return piece.translate(_WINDOWS)
+        return _NOT_ASCII.sub(as_windows, piece)
 
     def _unreadable(self, fault: str) -> PeerprofileError:
         return PeerprofileError(
@@ -92,6 +102,7 @@ class Text:
 def check_encoding(encoding: str) -> None:
     try:
         "a".encode(encoding)
+        codecs.getincrementaldecoder(encoding)
     except (LookupError, ValueError):
         raise PeerprofileError(
             f'"{encoding}" is not a text encoding. Try one like cp1251, shift_jis or mac_roman.'

@@ -66,6 +66,8 @@ def _prepare(db: sqlite3.Connection, path: Path, check: bool) -> None:
     db.execute("PRAGMA synchronous = EXTRA")
     db.execute("PRAGMA secure_delete = ON")
     behind = _version(db, path) < len(migrations.STEPS)
+    if behind and path.stat().st_size == 1:  # SQLite takes such a file for a new one
+        raise sqlite3.DatabaseError("it is cut short")
     if (check or behind) and db.execute("PRAGMA integrity_check(1)").fetchall() != [("ok",)]:
         raise sqlite3.DatabaseError("it fails SQLite's integrity check")
     if behind:

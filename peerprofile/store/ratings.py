@@ -14,6 +14,7 @@ from peerprofile.taste.items import Item
 from peerprofile.taste.matching import find
 from peerprofile.taste.merging import Collection
 from peerprofile.taste.ratings import Rating
+from peerprofile.taste.titles import normalise
 
 _COLUMNS = "number, kind, title, year, author, ids, aliases, stars, private, dismissed, inferred"
 
@@ -50,7 +51,7 @@ def rate(
                 return Rating(old.item, stars, hidden, namesake=old.namesake)
         except ValueError:
             pass
-        raise PeerprofileError(f"{stars!r} is not a rating. Give 0.5 to 5 stars.")
+        raise PeerprofileError(f"{stars} is not a rating. Give a number from 0.5 to 5.")
 
     return _change(db, item, change, create=True)
 
@@ -105,10 +106,16 @@ def _locate(ratings: dict[int, Rating], item: str | Item, *, create: bool) -> in
         item = Item.parse(item)
     collection = Collection(ratings)
     number = collection.add(Rating(item, None))
+    if not ratings.keys() <= collection.ratings.keys():
+        # The item may come from a ballot, whose word must not join two of the person's ratings.
+        return _locate(ratings, item.name, create=create)
     if number not in ratings and not create:
-        raise PeerprofileError(
-            f'"{item.name}" is not among your ratings. `peerprofile ratings --all` lists them.'
-        )
+        part = normalise(item.title)
+        close = [rating.name for rating in ratings.values() if part in normalise(rating.item.title)]
+        advice = "`peerprofile ratings --all` lists them."
+        if close:
+            advice = f"Did you mean {'; '.join(close[:5])}?"
+        raise PeerprofileError(f'"{item.name}" is not among your ratings. {advice}')
     ratings.clear()
     ratings.update(collection.ratings)
     return number

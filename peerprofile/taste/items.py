@@ -75,18 +75,23 @@ class Item:
         if not found:
             return cls("other", name, ids=(f"imdb:{name}",) if _IMDB_ID.fullmatch(name) else ())
         kind = found["kind"] or ("book" if found["author"] else "film")
-        title, year = found["title"].rstrip(), found["year"] or found["film_year"]
-        aliases: list[str] = []
-        if kind == "film":
-            title, aliases = split_aliases(title)
+        year = found["year"] or found["film_year"]
         item = cls(
             kind,
-            natural(title) if kind in SCREEN_KINDS else title,
+            found["title"].rstrip(),
             int(year) if year else None,
             found["author"] and found["author"].strip(),
             (found["id"],) if found["id"] else (),
         )
-        return item.also(aliases=map(natural, aliases)) if aliases else item
+        return item.in_natural_order() if kind in SCREEN_KINDS else item
+
+    def in_natural_order(self) -> Self:
+        """`Postman, The (Postino, Il)` as `The Postman`, with `Il Postino` as an alias."""
+        title, aliases = split_aliases(self.title) if self.kind == "film" else (self.title, [])
+        title = natural(title)
+        if title == self.title or self._key(title) != self.marks[0]:
+            return self
+        return replace(self, title=title).also(aliases=map(natural, aliases))
 
     def also(self, ids: Iterable[str] = (), aliases: Iterable[str] = ()) -> Self:
         """This item with more ids and titles, as far as they are new and there is room."""
@@ -94,11 +99,11 @@ class Item:
         for alias in filter(None, map(tidy, aliases)):
             if self.kind == "other" or normalise(alias) != normalise(self.title):
                 titles.setdefault(normalise(alias), alias)
-        return replace(
-            self,
-            ids=tuple(dict.fromkeys((*self.ids, *ids)))[: limits.ITEM_KEYS],
-            aliases=tuple(titles.values())[: limits.ITEM_KEYS],
-        )
+        all_ids = tuple(dict.fromkeys((*self.ids, *ids)))[: limits.ITEM_KEYS]
+        all_aliases = tuple(titles.values())[: limits.ITEM_KEYS]
+        if (all_ids, all_aliases) == (self.ids, self.aliases):
+            return self
+        return replace(self, ids=all_ids, aliases=all_aliases)
 
     @property
     def name(self) -> str:

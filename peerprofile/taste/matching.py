@@ -23,6 +23,11 @@ def distinct(one: Item, other: Item) -> bool:
     return False
 
 
+def joins(key: str, one: Item, other: Item) -> bool:
+    """Whether a shared key is enough. Two films may well have the same note in brackets."""
+    return not key.startswith("film:") or key in (one.marks[0], other.marks[0])
+
+
 def titles_of(item: Item) -> set[str]:
     """Every title of the item, normalised."""
     titles = [item.title, *item.aliases]
@@ -38,8 +43,8 @@ def is_opaque(item: Item) -> bool:
 
 def find(typed: str, items: Sequence[Item]) -> list[int]:
     """The places of the items that a person may mean. The strictest reading that fits wins."""
-    wanted = Item.parse(typed)
-    known = _IMDB_ID.fullmatch(typed.strip())
+    wanted = Item.parse(typed := typed.strip())
+    known = _IMDB_ID.fullmatch(typed)
     if ids := {f"imdb:{known[1]}"} if known else set(wanted.ids):
         places = [n for n, item in enumerate(items) if not ids.isdisjoint(item.ids)]
         if places:
@@ -47,9 +52,10 @@ def find(typed: str, items: Sequence[Item]) -> list[int]:
     possible = [(n, item) for n, item in enumerate(items) if not distinct(wanted, item)]
     name, keys = wanted.name, set(wanted.keys)
     places = (
-        [n for n, item in possible if item.name == name]
-        or [n for n, item in possible if not keys.isdisjoint(item.keys)]
-        or [n for n, item in possible if item.label == typed.strip()]
+        [n for n, item in possible if item.name == typed]
+        or [n for n, item in possible if item.name == name]
+        or [n for n, i in possible if any(joins(k, wanted, i) for k in keys.intersection(i.keys))]
+        or [n for n, item in possible if item.label == typed]
     )
     if places or wanted.kind != "other":
         return places
@@ -86,7 +92,7 @@ class Familiar:
                 self._by_main_title[main].append(item)
 
     def __contains__(self, item: Item) -> bool:
-        # Ids are not asked here: a ballot's wrong id must not bring a rated title back.
+        # Even where ids differ: a ballot's wrong id must not bring a rated title back.
         if any(key in self._by_key for key in item.keys):
             return True
         titles = titles_of(item)

@@ -1,28 +1,32 @@
 """Joining ratings from several services, so that each item is there once."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from peerprofile.taste.items import Item
-from peerprofile.taste.matching import distinct
+from peerprofile.taste.matching import distinct, joins
 from peerprofile.taste.ratings import Rating
 from peerprofile.taste.titles import normalise
 
 # Namesakes tried for one key. It keeps a file of nothing but "Pilot" from taking quadratic time.
 _NAMESAKES = 32
+# "the matrix 1999" is opaque when it is typed, but a later import shows which film it was.
+_DATED = re.compile(r"(.+) ([12][0-9]{3})")
 
 
 class Collection:
     """Ratings by number. A number stays with its item, so the store can write only the changes."""
 
     def __init__(self, ratings: Mapping[int, Rating] | None = None) -> None:
-        self.ratings = dict(ratings or {})
-        self._next = max(self.ratings, default=0) + 1
+        self.ratings: dict[int, Rating] = {}
+        self._next = max(ratings or (), default=0) + 1
         self._by_key: defaultdict[str, list[int]] = defaultdict(list)
-        for number, rating in self.ratings.items():
-            for key in _keys(rating.item):
-                self._by_key[key].append(number)
+        for number, rating in (ratings or {}).items():
+            self._index(number, rating, [])
+            if rating.item.kind == "other" and (dated := _DATED.fullmatch(rating.item.title)):
+                self._by_key[f"typed:{normalise(dated[1])}:{dated[2]}"].append(number)
 
     def add(self, rating: Rating) -> int:
         """Put a rating over any earlier one of the same item, and give its number."""
@@ -34,7 +38,7 @@ class Collection:
         for rating in ratings:
             batch.add(rating)
         unclaimed = set(self.ratings)
-        for rating in batch.ratings.values():
+        for rating in batch.ratings.values() if unclaimed else ():
             unclaimed.difference_update(self._same(rating.item))
         for rating in batch.ratings.values():
             same = self._same(rating.item) or self._near(rating.item, unclaimed)
@@ -49,47 +53,51 @@ class Collection:
                 if number in self.ratings and number not in same:
                     found = self.ratings[number].item
                     others = (item, *(self.ratings[n].item for n in same))
-                    if not any(distinct(found, other) for other in others):
+                    if joins(key, found, item) and not any(distinct(found, o) for o in others):
                         same.append(number)
         return same
 
     def _near(self, item: Item, unclaimed: set[int]) -> list[int]:
         """The one film that differs only as services do: by a year, or in being called a series.
 
-        One service never disagrees with itself, so just one of the two must have ids.
+        A service never disagrees with itself, so just one of the two must have ids.
         """
         if not unclaimed or item.kind not in ("film", "series") or not item.year:
             return []
         other_kind = "series" if item.kind == "film" else "film"
-        near = {
-            number
-            for title in map(normalise, (item.title, *item.aliases))
+        near: set[int] = set()
+        for title in map(normalise, (item.title, *item.aliases)):
+            near.update(unclaimed.intersection(self._by_key.get(f"typed:{title}:{item.year}", ())))
             for key in (
                 f"{item.kind}:{title}:{item.year - 1}",
                 f"{item.kind}:{title}:{item.year + 1}",
                 f"{other_kind}:{title}:{item.year}",
-            )
-            for number in self._by_key.get(key, ())[:_NAMESAKES]
-            if number in unclaimed and bool(self.ratings[number].item.ids) != bool(item.ids)
-        }
+            ):
+                numbers = unclaimed.intersection(self._by_key.get(key, ())[:_NAMESAKES])
+                near.update(n for n in numbers if bool(self.ratings[n].item.ids) != bool(item.ids))
         return list(near) if len(near) == 1 else []
 
     def _put(self, rating: Rating, same: list[int]) -> int:
-        if same:
-            number, *twins = sorted(same)
-            earlier = self.ratings[number]
-            indexed = _keys(earlier.item)
-            for twin in twins:
-                earlier = _merged(earlier, self.ratings.pop(twin))
-            rating = _merged(earlier, rating)
-        else:
-            number, indexed = self._next, []
+        if not same:
             self._next += 1
+            self._index(self._next - 1, rating, [])
+            return self._next - 1
+        number, *twins = sorted(same)
+        merged = first = self.ratings[number]
+        for twin in twins:
+            merged = _merged(merged, self.ratings.pop(twin))
+        merged = _merged(merged, rating)
+        self._index(number, merged, _keys(first.item))
+        # With its new ids and titles, the item may turn out to be yet another one.
+        if merged.item != first.item and (more := set(self._same(merged.item)) - {number}):
+            return self._put(merged, [number, *more])
+        return number
+
+    def _index(self, number: int, rating: Rating, indexed: list[str]) -> None:
         self.ratings[number] = rating
         for key in _keys(rating.item):
             if key not in indexed:
                 self._by_key[key].append(number)
-        return number
 
 
 def _keys(item: Item) -> list[str]:

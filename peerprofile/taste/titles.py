@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from peerprofile import limits
 
@@ -15,7 +16,11 @@ _TRAILING_ARTICLE = re.compile(
 )
 _BRACKET = re.compile(r"(.+) \(([^()]+)\)")
 _ALSO_KNOWN = re.compile(r"(?:a\.k\.a\.?|aka) ", re.IGNORECASE)
-_PART = re.compile(r"(?i:part|vol|volume|chapter|season|episode)\b.*|[\dIVX]+")
+# Brackets that are part of a title, not another title.
+_PART = re.compile(
+    r"(?i:(?:part|vol|volume|chapter|season|episode)\b.*|.*\b(?:cut|edition|version)|tv|3d|live)"
+    r"|[\dIVX]+"
+)
 
 _ACCENTS = re.compile("[\u0300-\u036f\u200c\u200d\ufe00-\ufe0f]")
 _LETTERS = str.maketrans(
@@ -51,13 +56,20 @@ def tidy(text: str) -> str:
 
 def natural(title: str) -> str:
     """`Matrix, The` as `The Matrix`."""
+    if ", " not in title:
+        return title
+    moved = _article_first(title)
+    return moved if _article_first(moved) == moved else title
+
+
+def _article_first(title: str) -> str:
     main, colon, subtitle = title.partition(": ")
     if colon and main.endswith(", The"):  # "Crow, The: Wicked Prayer"
-        return natural(f"The {main.removesuffix(', The')}: {subtitle}")
-    moved = _TRAILING_ARTICLE.fullmatch(title) if ", " in title else None
-    if not moved or moved[1].startswith(moved[2] + ",") or _TRAILING_ARTICLE.fullmatch(moved[1]):
-        return title  # as in "Die, Mommie, Die"
-    return moved[2] + ("" if moved[2][-1] in "'’" else " ") + moved[1].rstrip()
+        return f"The {main.removesuffix(', The')}: {subtitle}"
+    found = _TRAILING_ARTICLE.fullmatch(title)
+    if not found or found[1].startswith(found[2] + ","):  # "Die, Mommie, Die"
+        return title
+    return found[2] + ("" if found[2][-1] in "'’" else " ") + found[1].rstrip()
 
 
 def split_aliases(title: str) -> tuple[str, list[str]]:
@@ -76,6 +88,7 @@ def split_aliases(title: str) -> tuple[str, list[str]]:
     return title, originals + others
 
 
+@lru_cache(maxsize=256)  # building one item asks for the same few titles several times
 def normalise(title: str) -> str:
     """The form of a title that keys are made from. Never empty for a title that is not."""
     found = words(natural(title).replace("&", " and ").replace(" + ", " and "))

@@ -1,0 +1,64 @@
+import pytest
+
+from peerprofile.taste.items import Item
+from peerprofile.taste.matching import Familiar, find
+
+STORED = [
+    Item("film", "The Matrix", 1999, ids=("imdb:tt0133093",)),
+    *map(Item.parse, ("Dune (1984)", "Dune (2021)", "Dune (book by Frank Herbert)", "aB3")),
+    *map(Item.parse, ("Seven (a.k.a. Se7en) (1995)", "Fargo (2014 series)", "Low (artist)")),
+]
+
+
+@pytest.mark.parametrize(
+    ("typed", "places"),
+    [
+        ("the matrix 1999", [0]),
+        ("Matrix, The (1999)", [0]),
+        ("matrix", [0]),
+        ("tt0133093", [0]),
+        ("https://www.imdb.com/title/tt0133093/?ref_=x", [0]),
+        ("dune", [1, 2, 3]),
+        ("dune 2021", [2]),
+        ("dune herbert", [3]),
+        ("Dune by Frank Herbert", [3]),
+        ("aB3", [4]),
+        ("se7en", [5]),
+        ("Fargo (2014)", [6]),
+        ("low", [7]),
+        ("Ab3", []),
+        ("The Matrix (2003)", []),
+        ("matrix reloaded", []),
+    ],
+)
+def test_what_a_person_types_finds_the_item(typed, places):
+    assert find(typed, STORED) == places
+
+
+@pytest.mark.parametrize(
+    ("known", "offered", "hidden"),
+    [
+        ("Matrix, The (1999)", "The Matrix (1999)", True),
+        ("Seven (a.k.a. Se7en) (1995)", "Se7en (1995)", True),
+        ("Casablanca (1942)", "Casablanca (1943)", True),
+        ("heat", "Heat (1995)", True),
+        ("heat 1995", "Heat (1995)", True),
+        ("Heat (film)", "Heat (1995)", True),
+        ("Heat (1995)", "Heat", True),
+        ("Chernobyl (2019)", "Chernobyl (2019 series)", True),
+        ("Star Wars (1977)", "Star Wars: Episode IV - A New Hope (1977)", True),
+        ("Sapiens: A History (book by Y. Harari)", "Sapiens (book by Yuval Harari)", True),
+        ("Dune (1984)", "Dune (2021)", False),
+        ("Dune (2021)", "Dune: Part Two (2024)", False),
+        ("Che: Part One (2008)", "Che: Part Two (2008)", False),
+        ("Dune (2021)", "Dune (book by Frank Herbert)", False),
+        ("Emma (book by Austen)", "Emma (book by Mori)", False),
+        ("Us (2019) [imdb:tt0000001]", "Us (2020) [imdb:tt0000002]", False),
+        ("300 (2006)", "300", False),
+        ("aB3", "Ab3", False),
+        ("007", "7", False),
+        ("item-1", "item1", False),
+    ],
+)
+def test_familiar_hides_other_spellings_but_not_other_items(known, offered, hidden):
+    assert (Item.parse(offered) in Familiar([Item.parse(known)])) is hidden
