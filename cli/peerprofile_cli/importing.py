@@ -115,9 +115,9 @@ def _say_result(report: "Report", private: bool) -> None:
 
 def _short(name: str) -> str:
     """A file's name, with the folder where that tells an export's files apart."""
-    path = PurePath(name)
-    in_part = path.parent.name in ("likes", "lists", "deleted", "orphaned")
-    return "/".join(path.parts[-2 if in_part or path.parent.name.isdigit() else -1 :])
+    *folders, file = PurePath(name).parts[-3:]
+    telling = (f for f in folders if f in ("likes", "lists", "deleted", "orphaned") or f.isdigit())
+    return "/".join((*telling, file))
 
 
 def _some(names: list[str], total: int) -> str:
