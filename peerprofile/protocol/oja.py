@@ -26,6 +26,11 @@ from peerprofile.protocol.vectors import Array, cut, length
 SHIFT = 0.25  # s
 GAIN = 0.3  # γ
 SMOOTHING = 0.1  # β
+# A small swarm has fewer than L directions to find. Nothing holds x back along the unused ones
+# but Φ̄, which lags, so x circles for ever unless γ is well below β.
+SMALL_SWARM_GAIN = 0.05
+_UNUSED = 0.02  # an eigenvalue of Φ̄ below this share of the largest
+_EASING = 0.97
 
 
 class Neighbour(NamedTuple):
@@ -44,6 +49,7 @@ class Oja:
         self.pi: Array = np.zeros(size)
         self.phi = Average(size)
         self.smoothed: Array = np.zeros((size, size))
+        self._gain = GAIN
 
     @property
     def vector(self) -> Array:
@@ -54,23 +60,28 @@ class Oja:
         x, size = self.x, len(self.x)
         total = _weighted_sum(neighbours)
         self.pi = total[:size]
-        if self._square:
-            m = total[size:]
-            f = np.outer(self.pi, self.pi)
-        else:
-            m = SHIFT * x + self.pi
-            f = np.outer(x, m / 2)
-            f = f + f.T
-        self.phi.contribute(f)
+        m = total[size:] if self._square else SHIFT * x + self.pi
+        # Under `square` the paper has f = ΠᵀΠ. It has the same mean, but lags, and diverges.
+        half = np.outer(x, m / 2)
+        self.phi.contribute(half + half.T)
         self.smoothed = self.smoothed + SMOOTHING * (self.phi.value - self.smoothed)
 
         # The divisor and the cut stand in for the paper's Ψ: they keep an early step finite.
-        change = GAIN * (m - x @ self.smoothed) / max(1, length(self.smoothed) / math.sqrt(size))
+        change = (
+            self._gain * (m - x @ self.smoothed) / max(1, length(self.smoothed) / math.sqrt(size))
+        )
         self.x = cut(x + cut(change, max(1, length(x)) / 2), limits.COORDINATES)
+
+    def rest(self) -> None:
+        """In place of a step, for a peer with no links: it adds nothing to the swarm's mean."""
+        self.pi = 0 * self.pi
+        self.phi.contribute(0 * self.phi.term)
 
     def profile(self) -> Array:
         """x·Φ̄^½ at unit length, so that each direction counts as much as its eigenvalue."""
         values, directions = np.linalg.eigh(self.smoothed)
+        unused = values[0] < _UNUSED * values[-1]
+        self._gain = max(SMALL_SWARM_GAIN, self._gain * _EASING) if unused else GAIN
         profile: Array = directions @ (np.sqrt(np.maximum(values, 0)) * (self.x @ directions))
         return profile / max(length(profile), 1e-12)
 

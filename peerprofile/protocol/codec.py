@@ -1,0 +1,145 @@
+"""Messages as msgpack maps. A decoded message is valid, so no handler checks it again.
+
+A field has one meaning and one check in every kind of message. Unknown fields are ignored.
+"""
+
+import dataclasses
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import msgpack
+import numpy as np
+from numpy.typing import NDArray
+
+from peerprofile import limits
+from peerprofile.errors import PeerError
+from peerprofile.protocol.contacts import read_contact
+from peerprofile.protocol.messages import ANSWERS, Entry, Message
+from peerprofile.protocol.swarm import SwarmSettings
+from peerprofile.protocol.vectors import Array, length
+from peerprofile.taste.ballots import Ballot
+from peerprofile.taste.fingerprint import Fingerprint
+
+_KINDS = {kind.__name__.lower(): kind for kind in (*ANSWERS, *ANSWERS.values())}
+_FIELDS = {kind: [field.name for field in dataclasses.fields(kind)] for kind in _KINDS.values()}
+
+
+class UnknownKindError(PeerError):
+    """Most likely from a newer release."""
+
+
+def pack(value: object) -> bytes:
+    packed: bytes = msgpack.packb(value, use_single_float=True)
+    return packed
+
+
+def unpack(data: bytes) -> dict[str, Any]:
+    try:
+        fields = msgpack.unpackb(
+            data, use_list=False, max_array_len=limits.ARRAY_LENGTH, max_map_len=limits.MAP_LENGTH
+        )
+    except (ValueError, TypeError, OverflowError, msgpack.UnpackException):
+        raise PeerError("not msgpack, or too large or deep") from None
+    if type(fields) is not dict:
+        raise PeerError("not a map")
+    return fields
+
+
+class Codec:
+    def __init__(self, swarm: SwarmSettings) -> None:
+        self._size = swarm.dimensions
+        self._vector_size = self._size * (2 if swarm.operator == "square" else 1)
+        self._upper, self._mirror = _triangle(self._size)
+        self._writers: dict[str, Callable[[Any], Any]] = {
+            "fingerprint": lambda fingerprint: fingerprint.packed,
+            "vector": lambda vector: vector.astype("<f4").tobytes(),
+            "phi": lambda phi: phi.take(self._upper).astype("<f4").tobytes(),
+            "entries": lambda entries: [(c.signed, age, p, s) for c, age, p, s in entries],
+            "ballot": lambda ballot: (ballot.kinds, ballot.counts, ballot.keys, ballot.items),
+        }
+        self._readers: dict[str, Callable[[Any], Any]] = {
+            "profile": self._profile,
+            "fingerprint": lambda packed: Fingerprint(_bytes(packed)),
+            "have": _version,
+            "vector": lambda packed: _floats(packed, self._vector_size, 2 * limits.COORDINATES),
+            "phi": lambda packed: _floats(packed, len(self._upper), limits.PHI).take(self._mirror),
+            "degree": lambda degree: _number(degree, limits.LINKS),
+            "lease": lambda lease: _number(lease, limits.LEASE),
+            "linked": bool,
+            "entries": self._entries,
+            "ballot": lambda parts: Ballot(parts[0], parts[1], parts[2], tuple(parts[3])),
+        }
+
+    def encode(self, message: Message) -> dict[str, Any]:
+        fields = {"kind": type(message).__name__.lower()}
+        for name in _FIELDS[type(message)]:
+            if (value := getattr(message, name)) is not None:
+                fields[name] = self._writers[name](value) if name in self._writers else value
+        return fields
+
+    def decode(self, fields: dict[str, Any], *, local: bool) -> Message:
+        """Only a `local` sender, one on this machine, is believed about loopback addresses."""
+        name = fields.get("kind")
+        if type(name) is not str:
+            raise PeerError("a message of no kind")
+        if (kind := _KINDS.get(name)) is None:
+            raise UnknownKindError(f"unknown kind {name[:32]!r}")
+        try:
+            values = {n: self._readers[n](fields[n]) for n in _FIELDS[kind] if n in fields}
+            if not local and "entries" in values:
+                values["entries"] = tuple(e for e in values["entries"] if not e.contact.loopback)
+            return kind(**values)
+        except (ValueError, TypeError, LookupError) as error:
+            raise PeerError(f"an invalid {name}: {error}") from None
+
+    def _profile(self, profile: object) -> bytes:
+        if type(profile) is not bytes or len(profile) != self._size:
+            raise ValueError("a profile of the wrong size")
+        return profile
+
+    def _entries(self, entries: Any) -> tuple[Entry, ...]:
+        if type(entries) is not tuple or len(entries) > limits.ENTRIES:
+            raise ValueError("too many entries")
+        return tuple(
+            Entry(
+                read_contact(e[0]), _number(e[1], limits.AGE), self._profile(e[2]), _number(e[3], 1)
+            )
+            for e in entries
+        )
+
+
+@cache
+def _triangle(size: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Φ is symmetric, so half is sent: where that half lies in Φ, and where Φ lies in that half."""
+    rows, columns = np.triu_indices(size)
+    mirror = np.zeros((size, size), np.intp)
+    mirror[rows, columns] = mirror[columns, rows] = np.arange(len(rows))
+    return rows * size + columns, mirror
+
+
+def _bytes(value: object) -> bytes:
+    if type(value) is not bytes:
+        raise ValueError("not bytes")
+    return value
+
+
+def _version(value: object) -> bytes:
+    if len(version := _bytes(value)) > 16:
+        raise ValueError("a version that is too long")
+    return version
+
+
+def _number(value: Any, most: float) -> float:
+    if not 0 <= value <= most:  # false for NaN, and a TypeError for what is no number
+        raise ValueError("a number out of range")
+    return float(value)
+
+
+def _floats(packed: object, count: int, longest: float) -> Array:
+    floats = np.frombuffer(_bytes(packed), "<f4")
+    if len(floats) != count or not np.isfinite(floats).all():
+        raise ValueError("numbers that are not finite, or the wrong count of them")
+    if length(array := floats.astype(np.float64)) > longest:
+        raise ValueError("numbers out of range")
+    return array

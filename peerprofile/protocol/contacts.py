@@ -1,0 +1,64 @@
+"""A peer's address record, signed by that peer. The key is the identity; addresses are hints."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+
+import msgpack
+from nacl.exceptions import CryptoError
+from nacl.signing import SigningKey, VerifyKey
+
+from peerprofile import limits
+from peerprofile.errors import PeerError
+from peerprofile.protocol.addresses import Address
+
+_PURPOSE = b"peerprofile contact"
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Contact:
+    id: bytes  # the Ed25519 public key
+    serial: int  # a later record has a higher one
+    nonce: bytes  # fresh in each record; a request names it, which stops old ones being replayed
+    addresses: tuple[Address, ...]
+    relays: tuple[Address, ...]
+    loopback: bool  # means something only on the peer's own machine
+    signed: bytes
+
+
+def sign_contact(
+    key: SigningKey,
+    serial: int,
+    nonce: bytes,
+    addresses: Sequence[Address],
+    relays: Sequence[Address] = (),
+) -> Contact:
+    fields = [bytes(key.verify_key), serial, nonce, [*map(str, addresses)], [*map(str, relays)]]
+    body = msgpack.packb(fields)
+    return read_contact(key.sign(_PURPOSE + body).signature + body)
+
+
+@lru_cache(maxsize=limits.VERIFIED_CONTACTS)
+def read_contact(signed: bytes) -> Contact:
+    """Cached, since checking a signature costs as much as the rest of an exchange."""
+    if type(signed) is not bytes or len(signed) > limits.CONTACT_BYTES:
+        raise PeerError("an address record of the wrong size")
+    try:
+        key, serial, nonce, addresses, relays = msgpack.unpackb(signed[64:])[:5]
+        VerifyKey(key).verify(_PURPOSE + signed[64:], signed[:64])
+        addresses, relays = _dialable(addresses), _dialable(relays)
+    except (ValueError, TypeError, LookupError, CryptoError, msgpack.UnpackException):
+        raise PeerError("an address record that its peer did not sign") from None
+    if type(serial) is not int or serial < 0 or type(nonce) is not bytes or len(nonce) != 12:
+        raise PeerError("a malformed address record")
+    loopback = any(address.scope == "loopback" for address in addresses + relays)
+    return Contact(key, serial, nonce, addresses, relays, loopback, signed)
+
+
+def _dialable(texts: list[object]) -> tuple[Address, ...]:
+    addresses = []
+    for text in texts[: limits.ADDRESSES]:
+        with suppress(ValueError):  # a later release may have other forms of address
+            addresses.append(Address.parse(str(text)))
+    return tuple(address for address in addresses if address.is_dialable)

@@ -1,0 +1,129 @@
+"""The peers that this one knows: where their profiles lie, how similar they are, how fresh.
+
+Each has a slot, and numbers are kept in columns, so that "who is nearest?" is one product.
+"""
+
+from array import array
+from collections.abc import Container, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from peerprofile import limits
+from peerprofile.protocol.contacts import Contact
+from peerprofile.protocol.messages import Entry
+from peerprofile.protocol.vectors import FARTHEST
+
+# Added at each hop for the time in transit, or gossip would make a dead peer ever younger.
+_TRANSIT = 0.25
+
+Slots = NDArray[np.intp]
+
+
+@dataclass(slots=True)
+class Known:
+    contact: Contact
+    slot: int
+    probed: bool = False  # its similarity is our own measure, not a referrer's word
+
+
+class Directory:
+    def __init__(self, dimensions: int) -> None:
+        self._size = dimensions
+        self.peers: dict[bytes, Known] = {}
+        self._by_slot: list[Known | None] = [None] * limits.KNOWN_PEERS
+        self._free = list(range(limits.KNOWN_PEERS))[::-1]
+        # Single cells are written through the plain buffers, and columns read through numpy.
+        self._profiles = bytearray(dimensions * limits.KNOWN_PEERS)
+        self._heard = array("d", bytes(8 * limits.KNOWN_PEERS))
+        self._similarity = array("d", bytes(8 * limits.KNOWN_PEERS))
+        self._used = bytearray(limits.KNOWN_PEERS)
+        self._matrix = np.frombuffer(self._profiles, np.int8).reshape(-1, dimensions)
+        self.heard = np.frombuffer(self._heard)
+        self.similarity = np.frombuffer(self._similarity)
+        self._used_column = np.frombuffer(self._used, np.bool_)
+
+    def __len__(self) -> int:
+        return len(self.peers)
+
+    def meet(self, now: float, contact: Contact, profile: bytes) -> None:
+        """A peer spoke for itself, which outweighs anything said about it."""
+        if known := self.peers.get(contact.id) or self._add(contact):
+            known.contact = contact
+            self._place(known.slot, now, profile)
+
+    def hear(self, now: float, entry: Entry) -> None:
+        contact, age, profile, similarity = entry
+        if known := self.peers.get(contact.id) or self._add(contact):
+            if contact.serial > known.contact.serial:
+                known.contact = contact
+            if now - age > self._heard[known.slot]:
+                self._place(known.slot, now - age, profile)
+            if similarity and not known.probed:
+                self._similarity[known.slot] = similarity
+
+    def measure(self, peer: bytes, similarity: float) -> None:
+        if known := self.peers.get(peer):
+            known.probed = True
+            self._similarity[known.slot] = similarity
+
+    def forget(self, peer: bytes) -> None:
+        if known := self.peers.pop(peer, None):
+            self._by_slot[known.slot] = None
+            self._used[known.slot] = False
+            self._free.append(known.slot)
+
+    def keep(self, slots: Iterable[int], peers: Container[bytes]) -> None:
+        """Forget everyone but those in these slots and these peers."""
+        dropped = self._used_column.copy()
+        dropped[list(slots)] = False
+        for known in self.at(np.flatnonzero(dropped)):
+            if known.contact.id not in peers:
+                self.forget(known.contact.id)
+
+    def at(self, slots: Slots) -> list[Known]:
+        return [known for slot in slots.tolist() if (known := self._by_slot[slot])]
+
+    def slots(self) -> Slots:
+        return self._used_column.nonzero()[0]
+
+    def most_similar(self, count: int, above: float = 0) -> Slots:
+        slots = ((self.similarity > above) & self._used_column).nonzero()[0]
+        return slots[(-self.similarity[slots]).argsort(kind="stable")[:count]]
+
+    def distances(self, profile: bytes) -> NDArray[np.float32]:
+        """For each slot. Lengths are ignored, so that nobody is near everyone by being short."""
+        matrix = self._matrix.astype(np.float32)
+        centre = np.frombuffer(profile, np.int8).astype(np.float32)
+        lengths = np.sqrt(np.einsum("ij,ij->i", matrix, matrix) * centre.dot(centre))
+        cosines = np.full(len(matrix), -1, np.float32)
+        np.divide(matrix @ centre, lengths, out=cosines, where=lengths > 0)
+        distances: NDArray[np.float32] = np.sqrt(np.maximum(2 - 2 * cosines, 0))
+        distances[~self._used_column] = FARTHEST + 1
+        return distances
+
+    def nearest(self, profile: bytes, count: int) -> Slots:
+        """In no order."""
+        if len(self) <= count:
+            return self.slots()
+        return self.distances(profile).argpartition(count)[:count]
+
+    def profile(self, known: Known) -> bytes:
+        return bytes(self._profiles[known.slot * self._size : (known.slot + 1) * self._size])
+
+    def entry(self, now: float, known: Known, similarity: float = 0) -> Entry:
+        age = min(max(0, now - self._heard[known.slot]) + _TRANSIT, limits.AGE)
+        return Entry(known.contact, age, self.profile(known), similarity)
+
+    def _add(self, contact: Contact) -> Known | None:
+        if not self._free:
+            return None
+        slot = self._free.pop()
+        known = self.peers[contact.id] = self._by_slot[slot] = Known(contact, slot)
+        self._used[slot], self._heard[slot], self._similarity[slot] = True, -np.inf, 0
+        return known
+
+    def _place(self, slot: int, heard: float, profile: bytes) -> None:
+        self._heard[slot] = heard
+        self._profiles[slot * self._size : (slot + 1) * self._size] = profile

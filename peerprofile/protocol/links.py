@@ -1,0 +1,142 @@
+"""Step 2: the edges of the taste graph. A link exists while either end chooses it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from peerprofile import limits
+from peerprofile.protocol.directory import Directory, Known
+from peerprofile.protocol.messages import Refresh
+from peerprofile.protocol.oja import Neighbour
+from peerprofile.taste.fingerprint import Fingerprint, Fingerprints
+
+CHOSEN = 20
+REFRESHED = 2
+CYCLE = CHOSEN // REFRESHED
+# Links that have never been refreshed go first, and this many of them at a time.
+_NEW_AT_ONCE = 4
+
+
+@dataclass(slots=True)
+class Link:
+    fingerprint: Fingerprint
+    similarity: float
+    neighbour: Neighbour | None = None  # None until the first refresh
+    refreshed: float = -math.inf
+    leased_until: float = -math.inf  # they choose us until then
+    has_ours: bytes = b""  # the version of our fingerprint that they hold
+    told: bool = False  # they may think that we choose them
+    pages: int = 0  # of referrals sent
+
+
+class Links:
+    def __init__(self, directory: Directory, chosen_changed: Callable[[], None]) -> None:
+        self._directory = directory
+        self._chosen_changed = chosen_changed
+        self.fingerprint = Fingerprint(b"")
+        self.all: dict[bytes, Link] = {}
+        self.chosen: dict[bytes, Link] = {}
+        self.weakest = 0.0  # the similarity that a peer must beat to be chosen
+        self._unchosen: list[bytes] = []
+        self._full: dict[bytes, None] = {}  # peers that turned us down, oldest first
+        self._table: tuple[list[bytes], Fingerprints] | None = None
+
+    def set_fingerprint(self, now: float, fingerprint: Fingerprint) -> None:
+        self.fingerprint = fingerprint
+        self._full.clear()
+        for known in self._directory.peers.values():
+            known.probed = False
+        for peer, link in self.all.items():
+            link.similarity = fingerprint.similarity(link.fingerprint)
+            self._directory.measure(peer, link.similarity)
+        self._choose(now)
+
+    def worth_probing(self, known: Known) -> bool:
+        return known.contact.id not in self.all and known.contact.id not in self._full
+
+    def consider(self, now: float, peer: bytes, theirs: Fingerprint, lease: float = 0) -> None:
+        """Measure a peer, and link to it if it is among the most similar or has chosen us."""
+        link = self.all.get(peer)
+        if link and link.fingerprint.version == theirs.version:
+            return
+        similarity = self.fingerprint.similarity(theirs)
+        self._directory.measure(peer, similarity)
+        if link:
+            link.fingerprint, link.similarity = theirs, similarity
+        elif peer in self._directory.peers and (lease or similarity > self.weakest):
+            self.all[peer] = Link(theirs, similarity, leased_until=now + lease)
+            self._full.pop(peer, None)
+        else:
+            return
+        self._choose(now)
+
+    def refreshed(self, now: float, peer: bytes, refresh: Refresh) -> None:
+        """Take in the other end's half of a refresh."""
+        if refresh.fingerprint is not None:
+            self.consider(now, peer, refresh.fingerprint, refresh.lease)
+        if not (link := self.all.get(peer)):
+            return
+        link.has_ours = refresh.have
+        if refresh.linked:
+            link.neighbour = Neighbour(link.similarity, refresh.degree, refresh.vector)
+            link.refreshed, link.leased_until = now, now + refresh.lease
+        elif refresh.have == self.fingerprint.version:  # otherwise it only lacked our fingerprint
+            self._full[peer] = None
+            if len(self._full) > limits.LINKS:
+                del self._full[next(iter(self._full))]
+            self.drop(now, peer)
+
+    def unlinked(self, now: float, peer: bytes) -> None:
+        if link := self.all.get(peer):
+            link.leased_until = -math.inf
+            self._choose(now)
+
+    def drop(self, now: float, peer: bytes) -> None:
+        if self.all.pop(peer, None):
+            self._choose(now)
+
+    def lapse(self, now: float) -> None:
+        if any(link.leased_until <= now and p not in self.chosen for p, link in self.all.items()):
+            self._choose(now)
+
+    def to_refresh(self) -> list[bytes]:
+        stalest = sorted(self.chosen, key=lambda p: (self.all[p].told, self.all[p].refreshed))
+        new = sum(not link.told for link in self.chosen.values())
+        return stalest[: max(REFRESHED, min(new, _NEW_AT_ONCE))]
+
+    def to_unlink(self) -> list[bytes]:
+        unchosen, self._unchosen = self._unchosen, []
+        return [peer for peer in unchosen if peer not in self.chosen]
+
+    def neighbours(self) -> list[Neighbour]:
+        return [link.neighbour for link in self.all.values() if link.neighbour]
+
+    def degree(self) -> float:
+        return sum([link.similarity for link in self.all.values() if link.neighbour])
+
+    def most_similar_to(self, theirs: Fingerprint, count: int) -> list[tuple[bytes, float]]:
+        if not self.all:
+            return []
+        if self._table is None:
+            self._table = list(self.all), Fingerprints([k.fingerprint for k in self.all.values()])
+        peers, table = self._table
+        similarities = table.similarities(theirs)
+        order, values = (-similarities).argsort()[:count].tolist(), similarities.tolist()
+        return [(peers[index], values[index]) for index in order if values[index] > 0]
+
+    def _choose(self, now: float) -> None:
+        """Choose the most similar, and of the rest keep the most similar that have chosen us."""
+        ranked = sorted(self.all.items(), key=lambda pair: -pair[1].similarity)
+        ranked = [(peer, link) for peer, link in ranked if link.similarity > 0]
+        chosen = dict(ranked[:CHOSEN])
+        for peer, link in self.chosen.items():
+            if peer not in chosen and link.told and len(self._unchosen) < CHOSEN:
+                link.told = False
+                self._unchosen.append(peer)
+        if chosen.keys() != self.chosen.keys():
+            self._chosen_changed()
+        self.chosen = chosen
+        self.weakest = ranked[CHOSEN - 1][1].similarity if len(chosen) == CHOSEN else 0.0
+        leased = [(peer, link) for peer, link in ranked[CHOSEN:] if link.leased_until > now]
+        self.all = chosen | dict(leased[: limits.LINKS - CHOSEN])
+        self._table = None

@@ -1,0 +1,77 @@
+"""Who has stopped answering. A peer believes only its own failures, never another's report."""
+
+from random import Random
+from typing import NamedTuple
+
+from peerprofile import limits
+from peerprofile.protocol.contacts import Contact
+from peerprofile.protocol.directory import Directory
+from peerprofile.protocol.messages import Entry
+
+# Failures in a row that make a peer silent. A link gets one more, since losing it moves profiles.
+STRIKES = 2
+# Deaths come together. Each one found earns this many checks of the stalest peers known, so the
+# checking goes on for as long as a third of those checked are dead, and then stops by itself.
+CHECKS_FOR_A_DEATH = 3
+CHECKS_A_ROUND = 8
+# The chance in a round of trying a silent peer again. This is what heals a partition.
+RETRY = 0.125
+
+
+class _Silent(NamedTuple):
+    contact: Contact
+    since: float
+
+
+class Liveness:
+    def __init__(self, directory: Directory, random: Random) -> None:
+        self._directory = directory
+        self._random = random
+        self.strikes: dict[bytes, int] = {}
+        self.silent: dict[bytes, _Silent] = {}
+        self._checks = 0
+
+    def answered(self, peer: bytes) -> None:
+        self.strikes.pop(peer, None)
+        self.silent.pop(peer, None)
+
+    def failed(self, peer: bytes, *, linked: bool) -> bool:
+        """Whether that was its last chance."""
+        if peer in self.silent:
+            return False
+        if peer in self._directory.peers:
+            self.strikes[peer] = self.strikes.get(peer, 0) + 1
+            if self.strikes[peer] < STRIKES + linked:
+                return False
+        self._checks = min(self._checks + CHECKS_FOR_A_DEATH, 4 * CHECKS_A_ROUND)
+        return True
+
+    def bury(self, now: float, contact: Contact) -> None:
+        self.strikes.pop(contact.id, None)
+        self.silent[contact.id] = _Silent(contact, now)
+        if len(self.silent) > limits.SILENT_PEERS:
+            del self.silent[next(iter(self.silent))]
+
+    def believes(self, now: float, entry: Entry) -> bool:
+        """False for word of a silent peer from before we found it silent."""
+        silent = self.silent.get(entry.contact.id)
+        if silent is None:
+            return True
+        if now - entry.age > silent.since or entry.contact.serial > silent.contact.serial:
+            del self.silent[entry.contact.id]
+            return True
+        return False
+
+    def to_ping(self) -> list[Contact]:
+        directory = self._directory
+        self.strikes = {peer: n for peer, n in self.strikes.items() if peer in directory.peers}
+        due = [directory.peers[peer].contact for peer in self.strikes][: 2 * CHECKS_A_ROUND]
+        if count := min(self._checks, CHECKS_A_ROUND):
+            self._checks -= count
+            slots = directory.slots()
+            stalest = directory.at(slots[directory.heard[slots].argsort()[: count + len(due)]])
+            due += [k.contact for k in stalest if k.contact.id not in self.strikes][:count]
+        if self.silent and (not directory or self._random.random() < RETRY):
+            count = min(len(self.silent), 1 if directory else 3)
+            due += [s.contact for s in self._random.sample(list(self.silent.values()), count)]
+        return due

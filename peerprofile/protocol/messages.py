@@ -1,0 +1,94 @@
+"""What peers say to each other. docs/protocol.md gives the bytes; codec.py checks them."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from peerprofile.protocol.contacts import Contact
+from peerprofile.protocol.vectors import Array
+from peerprofile.taste.ballots import Ballot
+from peerprofile.taste.fingerprint import Fingerprint
+
+
+class Entry(NamedTuple):
+    """Word of a third peer."""
+
+    contact: Contact
+    age: float  # seconds since it last spoke for itself; passing it on never makes it younger
+    profile: bytes
+    similarity: float  # to the recipient, in a referral; otherwise 0
+
+
+@dataclass(frozen=True, slots=True)
+class Message:
+    profile: bytes  # the sender's, as L signed bytes; all zero while it has none
+
+
+@dataclass(frozen=True, slots=True)
+class Ping(Message):
+    """Asks whether a peer is there. It is also the answer to Ping, Unlink and Leave."""
+
+
+@dataclass(frozen=True, slots=True)
+class Probe(Message):
+    fingerprint: Fingerprint
+    entries: tuple[Entry, ...] = ()  # referrals, in the answer
+
+
+@dataclass(frozen=True, slots=True)
+class Refresh(Message):
+    have: bytes  # the version of the recipient's fingerprint that the sender holds, or empty
+    vector: Array
+    degree: float
+    lease: float  # seconds for which the sender chooses this link; 0 if it does not
+    linked: bool  # false in an answer that turns the link down
+    entries: tuple[Entry, ...] = ()  # referrals
+    fingerprint: Fingerprint | None = None  # left out if the recipient holds it
+
+
+@dataclass(frozen=True, slots=True)
+class Unlink(Message):
+    """The sender no longer chooses this link."""
+
+
+@dataclass(frozen=True, slots=True)
+class Leave(Message):
+    """The sender is shutting down."""
+
+
+@dataclass(frozen=True, slots=True)
+class Shuffle(Message):
+    phi: Array
+    entries: tuple[Entry, ...] = ()  # from the random peer sample
+
+
+@dataclass(frozen=True, slots=True)
+class Compare(Message):
+    entries: tuple[Entry, ...] = ()  # peers near the recipient's profile
+
+
+@dataclass(frozen=True, slots=True)
+class Poll(Message):
+    have: bytes  # the version of the recipient's ballot that the sender holds, or empty
+
+
+@dataclass(frozen=True, slots=True)
+class Vote(Message):
+    ballot: Ballot | None = None  # left out if the recipient holds it
+
+
+class Request(NamedTuple):
+    to: Contact
+    message: Message
+
+
+# Each kind of request, and the kind that answers it.
+ANSWERS: dict[type[Message], type[Message]] = {
+    Ping: Ping,
+    Probe: Probe,
+    Refresh: Refresh,
+    Unlink: Ping,
+    Leave: Ping,
+    Shuffle: Shuffle,
+    Compare: Compare,
+    Poll: Vote,
+}

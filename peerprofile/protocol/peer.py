@@ -1,0 +1,229 @@
+"""One peer's whole protocol, with no I/O, clock or randomness of its own.
+
+Whoever drives it calls `round` every `pace.pause` seconds and sends the requests. Each ends in
+`receive` or `fail`. Requests from other peers go to `answer`.
+"""
+
+from collections.abc import Iterable
+from random import Random
+
+from peerprofile.protocol.contacts import Contact
+from peerprofile.protocol.directory import Directory
+from peerprofile.protocol.links import CYCLE, Links
+from peerprofile.protocol.liveness import Liveness
+from peerprofile.protocol.messages import (
+    Compare,
+    Entry,
+    Leave,
+    Message,
+    Ping,
+    Poll,
+    Probe,
+    Refresh,
+    Request,
+    Shuffle,
+    Unlink,
+    Vote,
+)
+from peerprofile.protocol.oja import Oja
+from peerprofile.protocol.pace import Pace
+from peerprofile.protocol.probing import Probing
+from peerprofile.protocol.sampling import Sample
+from peerprofile.protocol.swarm import SwarmSettings
+from peerprofile.protocol.vectors import length, pack_profile, unpack_profile
+from peerprofile.protocol.vicinity import Vicinity
+from peerprofile.taste.ballots import Ballot
+from peerprofile.taste.fingerprint import Fingerprint
+from peerprofile.taste.items import Item
+
+
+class Peer:
+    def __init__(self, id: bytes, swarm: SwarmSettings, random: Random, pace: Pace) -> None:
+        self.id = id
+        self.swarm = swarm
+        self.pace = pace
+        self.directory = Directory(swarm.dimensions)
+        self.liveness = Liveness(self.directory, random)
+        self.sample = Sample(random)
+        self.links = Links(self.directory, pace.wake)
+        self.probing = Probing(self.directory, self.links, self.sample, random)
+        self.vicinity = Vicinity(self.directory, self.links, random)
+        self.oja = Oja(swarm, random)
+        self.ballot = Ballot.of(())
+        self.ballots: dict[bytes, Ballot] = {}  # of recent voters; never written to disk
+        self.profile = bytes(swarm.dimensions)
+        self.rounds = 0
+        self.blocked: frozenset[bytes] = frozenset()
+        self._exact_profile = unpack_profile(self.profile)
+        self._first_step = 0
+
+    def share(self, now: float, likes: list[Item]) -> None:
+        """These are all that the protocol ever sees of a person's ratings."""
+        ballot = Ballot.of(likes)
+        if ballot.version != self.ballot.version:
+            self.ballot = ballot
+            self.links.set_fingerprint(now, Fingerprint.of(likes))
+            self.pace.wake()
+
+    def introduce(self, now: float, entries: Iterable[Entry]) -> None:
+        """Peers from outside the protocol: seeds, and those remembered from an earlier run."""
+        for entry in self._hear(now, entries):
+            self.sample.merge(now, [entry])
+
+    def resume(self) -> None:
+        """Publish restored coordinates, and hold them still until the links are back."""
+        self._first_step = self.rounds + CYCLE
+        self._exact_profile = self.oja.profile()
+        self.profile = pack_profile(self._exact_profile)
+
+    def round(self, now: float) -> list[Request]:
+        self.rounds += 1
+        self.links.lapse(now)
+        self._step()
+        probe = Probe(self.profile, self.links.fingerprint)
+        requests = [Request(target, probe) for target in self.probing.targets()]
+        for peer in self.links.to_refresh():
+            requests += self._to([peer], self._refresh(now, peer))
+        requests += self._to(self.links.to_unlink(), Unlink(self.profile))
+        if partner := self.sample.take_stalest():
+            shuffle = Shuffle(self.profile, self.oja.phi.value, self.sample.offer(now))
+            requests.append(Request(partner, shuffle))
+        if partner := self.vicinity.partner(self.profile):
+            theirs = self.directory.profile(self.directory.peers[partner.id])
+            told = self.vicinity.tell(now, partner.id, theirs)
+            requests.append(Request(partner, Compare(self.profile, told)))
+        requests += [Request(contact, Ping(self.profile)) for contact in self.liveness.to_ping()]
+        # The directory may hold a newer record than the sample does.
+        known = self.directory.peers
+        return [Request(known[to.id].contact if to.id in known else to, m) for to, m in requests]
+
+    def answer(self, now: float, sender: Contact, message: Message) -> Message:
+        self._meet(now, sender, message)
+        match message:
+            case Probe():
+                self.links.consider(now, sender.id, message.fingerprint)
+                referrals = self.probing.refer(now, sender.id, message.fingerprint)
+                return Probe(self.profile, self.links.fingerprint, referrals)
+            case Refresh():
+                self._hear(now, message.entries)
+                self.links.refreshed(now, sender.id, message)
+                return self._refresh(now, sender.id, message.fingerprint)
+            case Shuffle():
+                ours = Shuffle(self.profile, self.oja.phi.value, self.sample.offer(now))
+                self.oja.phi.meet(ours.phi, message.phi)
+                theirs = [Entry(sender, 0, message.profile, 0), *self._hear(now, message.entries)]
+                self.sample.merge(now, theirs, ours.entries)
+                return ours
+            case Compare():
+                told = self.vicinity.tell(now, sender.id, message.profile)
+                self._hear(now, message.entries)
+                return Compare(self.profile, told)
+            case Poll():
+                held = message.have == self.ballot.version
+                return Vote(self.profile, None if held else self.ballot)
+            case Unlink():
+                self.links.unlinked(now, sender.id)
+            case Leave():
+                self.forget(now, sender)
+        return Ping(self.profile)
+
+    def receive(self, now: float, request: Request, sender: Contact, answer: Message) -> None:
+        self._meet(now, sender, answer)
+        match request.message, answer:
+            case Probe(), Probe() as theirs:
+                self.links.consider(now, sender.id, theirs.fingerprint)
+                self._hear(now, theirs.entries)
+            case Refresh(), Refresh() as refresh:
+                self.links.refreshed(now, sender.id, refresh)
+                self._hear(now, refresh.entries)
+            case Shuffle() as ours, Shuffle() as shuffle:
+                self.oja.phi.meet(ours.phi, shuffle.phi)
+                self.sample.merge(now, self._hear(now, shuffle.entries), ours.entries)
+                self.sample.merge(now, [Entry(sender, 0, shuffle.profile, 0)])
+            case Compare(), Compare() as compare:
+                self._hear(now, compare.entries)
+
+    def fail(self, now: float, request: Request) -> None:
+        peer = request.to.id
+        known = self.directory.peers.get(peer)
+        if known and known.contact.serial > request.to.serial:
+            return  # it has moved since we asked
+        self.sample.forget(peer)
+        if self.liveness.failed(peer, linked=peer in self.links.all):
+            self.forget(now, request.to)
+
+    def forget(self, now: float, contact: Contact) -> None:
+        self.links.drop(now, contact.id)
+        self.sample.forget(contact.id)
+        self.directory.forget(contact.id)
+        if contact.id not in self.blocked:
+            self.liveness.bury(now, contact)
+
+    def block(self, now: float, peers: frozenset[bytes]) -> None:
+        self.blocked = peers
+        for peer in peers:
+            self.liveness.answered(peer)
+            self.ballots.pop(peer, None)
+            self.sample.forget(peer)
+            if known := self.directory.peers.get(peer):
+                self.forget(now, known.contact)
+
+    def leave(self) -> list[Request]:
+        """Tell the links. In a small swarm, tell everyone: they all poll us."""
+        small = len(self.directory) <= 2 * CYCLE
+        return self._to(self.directory.peers if small else self.links.all, Leave(self.profile))
+
+    def _step(self) -> None:
+        before = self._exact_profile
+        if self.rounds <= self._first_step:
+            self.pace.wake()
+        elif neighbours := self.links.neighbours():
+            self.oja.step(neighbours)
+            self._exact_profile = self.oja.profile()
+        elif self.directory:  # with nobody reachable, the last profile is the best that we have
+            self.oja.rest()
+            self._exact_profile = 0 * before
+        self.profile = pack_profile(self._exact_profile)
+        self.pace.record(length(self._exact_profile - before))
+
+    def _refresh(self, now: float, peer: bytes, offered: Fingerprint | None = None) -> Refresh:
+        ours, vector, degree = self.links.fingerprint, self.oja.vector, self.links.degree()
+        if (link := self.links.all.get(peer)) is None:
+            return Refresh(self.profile, offered.version if offered else b"", vector, 0, 0, False)
+        link.told = peer in self.links.chosen
+        link.pages += 1
+        return Refresh(
+            self.profile,
+            have=link.fingerprint.version,
+            vector=vector,
+            degree=degree if link.neighbour else degree + link.similarity,
+            lease=self.pace.lease if link.told else 0,
+            linked=True,
+            entries=self.probing.refer(now, peer, link.fingerprint, link.pages - 1),
+            fingerprint=None if link.has_ours == ours.version else ours,
+        )
+
+    def _meet(self, now: float, sender: Contact, message: Message) -> None:
+        if not self.directory:
+            self.pace.wake()
+        self.liveness.answered(sender.id)
+        self.vicinity.trim(self.profile)
+        self.directory.meet(now, sender, message.profile)
+        if not self.sample.members:
+            self.sample.merge(now, [Entry(sender, 0, message.profile, 0)])
+
+    def _hear(self, now: float, entries: Iterable[Entry]) -> list[Entry]:
+        believed = [
+            entry
+            for entry in entries
+            if (peer := entry.contact.id) != self.id
+            and peer not in self.blocked
+            and self.liveness.believes(now, entry)
+        ]
+        for entry in believed:
+            self.directory.hear(now, entry)
+        return believed
+
+    def _to(self, peers: Iterable[bytes], message: Message) -> list[Request]:
+        known = self.directory.peers
+        return [Request(known[peer].contact, message) for peer in peers if peer in known]

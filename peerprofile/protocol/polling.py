@@ -1,0 +1,87 @@
+"""One poll of the vicinity: whom to ask, who replaces the silent, and the ballots that came."""
+
+import numpy as np
+
+from peerprofile import limits
+from peerprofile.protocol.messages import Message, Poll, Request, Vote
+from peerprofile.protocol.peer import Peer
+from peerprofile.protocol.vicinity import KEPT_NEAREST
+from peerprofile.taste.ballots import Ballot
+
+# The share of voters that are picked by similarity and not by profile. Sixteen dimensions
+# cannot tell apart the many small tastes of sparse ratings, and fingerprints can.
+BY_SIMILARITY = 0.5
+
+
+class Polling:
+    """With a radius, the profile alone decides who is asked."""
+
+    def __init__(self, peer: Peer, voters: int | None = None, radius: float | None = None) -> None:
+        self._peer = peer
+        self._radius = radius
+        self.wanted = voters or (limits.VOTERS if radius is None else limits.MOST_VOTERS)
+        directory = peer.directory
+        distances = directory.distances(peer.profile)
+        slots = directory.slots()
+        slots = slots[np.lexsort((-directory.heard[slots], distances[slots]))]
+        similar = []
+        if radius is None:
+            similar = directory.at(directory.most_similar(int(self.wanted * BY_SIMILARITY)))
+        else:
+            slots = slots[distances[slots] <= radius]
+        near = directory.at(slots)
+        # The vicinity's members in order, each with the radius that it takes to reach it.
+        reach = {known.contact: float(distances[known.slot]) for known in near}
+        self._reach = {known.contact: 0.0 for known in similar}
+        self._reach |= {contact: d for contact, d in reach.items() if contact not in self._reach}
+        self._distances = reach
+        self.members = sorted(self._reach, key=lambda c: c.id in peer.liveness.strikes)
+        self.cut_short = radius is not None and (
+            len(near) > self.wanted or (peer.vicinity.trimmed and len(near) >= KEPT_NEAREST)
+        )
+        self.asked = 0
+        self._held: dict[bytes, Ballot] = {}
+        self._voted: dict[bytes, Ballot] = {}
+
+    @property
+    def missing(self) -> int:
+        return self.wanted - len(self._voted)
+
+    @property
+    def ballots(self) -> list[Ballot]:
+        """In an order that does not depend on who answered first."""
+        return [self._voted[peer] for peer in sorted(self._voted)]
+
+    @property
+    def radius(self) -> float:
+        """The paper's d: everyone known within it was asked."""
+        if self._radius is not None:
+            return self._radius
+        reach = self._distances if self.asked == len(self.members) else self._reach
+        return max((reach[contact] for contact in self.members[: self.asked]), default=0.0)
+
+    def ask(self, count: int) -> list[Request]:
+        """Requests to the next members. Ask for `missing` first, then one for each silent voter."""
+        requests = []
+        for contact in self.members[self.asked : self.asked + count]:
+            if held := self._peer.ballots.get(contact.id):
+                self._held[contact.id] = held
+            requests.append(
+                Request(contact, Poll(self._peer.profile, held.version if held else b""))
+            )
+        self.asked += len(requests)
+        return requests
+
+    def count(self, voter: bytes, vote: Message) -> bool:
+        """False if the answer gave no ballot."""
+        ballot = (vote.ballot or self._held.get(voter)) if isinstance(vote, Vote) else None
+        if ballot is None:
+            return False
+        if self.missing:
+            self._voted[voter] = ballot
+        cache = self._peer.ballots
+        cache.pop(voter, None)
+        cache[voter] = ballot
+        while len(cache) > max(KEPT_NEAREST, self.wanted):
+            del cache[next(iter(cache))]
+        return True

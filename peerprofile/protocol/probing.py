@@ -1,0 +1,50 @@
+"""Step 1: probes, which measure similarity, and the referrals that say whom to probe next."""
+
+from random import Random
+
+from peerprofile.protocol.contacts import Contact
+from peerprofile.protocol.directory import Directory
+from peerprofile.protocol.links import CHOSEN, Links
+from peerprofile.protocol.messages import Entry
+from peerprofile.protocol.sampling import Sample
+from peerprofile.taste.fingerprint import Fingerprint
+
+REFERRALS = 5
+# A link is asked again and again, so its referrals go down our list for this many pages.
+PAGES = 4
+# The least share of rounds that probe at random, which finds tastes that no link knows of.
+AT_RANDOM = 0.15
+# Probes a round while links are missing, so that a newcomer or a restarted peer catches up.
+WHILE_SHORT = 4
+
+
+class Probing:
+    def __init__(self, directory: Directory, links: Links, sample: Sample, random: Random) -> None:
+        self._directory = directory
+        self._links = links
+        self._sample = sample
+        self._random = random
+        self.follow_referrals = True  # the lab turns this off to measure the paper's design
+
+    def targets(self) -> list[Contact]:
+        if not self._links.fingerprint:
+            return []
+        better = self._directory.at(self._directory.most_similar(4 * CHOSEN, self._links.weakest))
+        targets = [known.contact for known in better if self._links.worth_probing(known)]
+        if targets and self._random.random() >= AT_RANDOM:
+            return targets[: WHILE_SHORT if len(self._links.chosen) < CHOSEN else 1]
+        anyone = self._sample.anyone()
+        return [anyone] if anyone else []
+
+    def refer(self, now: float, to: bytes, theirs: Fingerprint, page: int = 0) -> tuple[Entry, ...]:
+        """Those of our links that are most similar to another peer."""
+        if not self.follow_referrals:
+            return ()
+        ranked = self._links.most_similar_to(theirs, REFERRALS * PAGES + 1)
+        others = [(peer, similarity) for peer, similarity in ranked if peer != to]
+        start = REFERRALS * (page % min(PAGES, max(1, -(-len(others) // REFERRALS))))
+        return tuple(
+            self._directory.entry(now, known, min(1, similarity))
+            for peer, similarity in others[start : start + REFERRALS]
+            if (known := self._directory.peers.get(peer))
+        )

@@ -1,0 +1,46 @@
+"""A random sample of the swarm, kept by swapping entries with one member each round (Cyclon)."""
+
+from collections.abc import Sequence
+from random import Random
+
+from peerprofile import limits
+from peerprofile.protocol.contacts import Contact
+from peerprofile.protocol.messages import Entry
+
+SWAPPED = 4
+
+
+class Sample:
+    def __init__(self, random: Random) -> None:
+        self._random = random
+        # Each member with its profile, and when it last spoke for itself.
+        self.members: dict[bytes, tuple[Contact, bytes, float]] = {}
+
+    def anyone(self) -> Contact | None:
+        return self._random.choice(list(self.members.values()))[0] if self.members else None
+
+    def take_stalest(self) -> Contact | None:
+        """Taking it out flushes the dead. One that lives enters our partner's sample afresh."""
+        if not self.members:
+            return None
+        return self.members.pop(min(self.members, key=lambda peer: self.members[peer][2]))[0]
+
+    def offer(self, now: float) -> tuple[Entry, ...]:
+        members = self._random.sample(list(self.members.values()), min(SWAPPED, len(self.members)))
+        return tuple(
+            Entry(contact, min(max(0, now - heard), limits.AGE), profile, 0)
+            for contact, profile, heard in members
+        )
+
+    def merge(self, now: float, theirs: Sequence[Entry], offered: Sequence[Entry] = ()) -> None:
+        """Theirs fill the free places, and then the places of those that we offered."""
+        spare = [entry.contact.id for entry in offered]
+        for contact, age, profile, _ in theirs[: SWAPPED + 1]:
+            held = self.members.get(contact.id)
+            while not held and len(self.members) >= limits.SAMPLE and spare:
+                self.members.pop(spare.pop(), None)
+            if now - age >= held[2] if held else len(self.members) < limits.SAMPLE:
+                self.members[contact.id] = (contact, profile, now - age)
+
+    def forget(self, peer: bytes) -> None:
+        self.members.pop(peer, None)

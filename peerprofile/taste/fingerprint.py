@@ -1,0 +1,72 @@
+"""Fingerprints of shared likes, and the similarity of two of them."""
+
+import math
+from collections.abc import Iterable, Sequence
+from hashlib import blake2b
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from peerprofile import limits
+from peerprofile.taste.items import Item
+
+# With fewer bits, chance collisions outnumber the likes that people with short lists share.
+BITS = 65_536
+
+
+class Fingerprint:
+    """The positions of the bits that are set, as ascending little-endian 16-bit numbers."""
+
+    __slots__ = ("packed", "positions", "version")
+
+    def __init__(self, packed: bytes) -> None:
+        # Two marks for each like. This also refuses a fingerprint that matches everything.
+        if len(packed) % 2 or len(packed) // 2 > 2 * limits.SHARED_LIKES:
+            raise ValueError("a fingerprint of the wrong size")
+        self.packed = packed
+        self.positions = np.frombuffer(packed, "<u2")
+        if (self.positions[1:] <= self.positions[:-1]).any():
+            raise ValueError("a fingerprint out of order")
+        self.version = blake2b(packed, digest_size=8).digest()
+
+    @classmethod
+    def of(cls, likes: Iterable[Item]) -> Self:
+        hashes = {blake2b(m.encode(), digest_size=8).digest() for i in likes for m in i.marks}
+        positions = sorted({int.from_bytes(digest[:2], "little") for digest in hashes})
+        return cls(np.array(positions, "<u2").tobytes())
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    def bits(self) -> NDArray[np.bool_]:
+        bits = np.zeros(BITS, np.bool_)
+        bits.put(self.positions, True)
+        return bits
+
+    def similarity(self, other: "Fingerprint") -> float:
+        """Pearson correlation, cut at 0, and 0 where it is undefined: the paper's A_uv."""
+        a, b = len(self), len(other)
+        if not a or not b:
+            return 0.0
+        both = int(np.count_nonzero(self.bits().take(other.positions)))
+        return max(0.0, (BITS * both - a * b) / math.sqrt(a * (BITS - a) * b * (BITS - b)))
+
+
+class Fingerprints:
+    """One or more fingerprints, none empty, laid out to be compared with another all at once."""
+
+    def __init__(self, members: Sequence[Fingerprint]) -> None:
+        sizes = np.array([len(member) for member in members])
+        self._positions = np.frombuffer(b"".join([member.packed for member in members]), "<u2")
+        self._starts = sizes.cumsum() - sizes
+        self._shares = sizes / BITS
+        self._scales = BITS / np.sqrt(sizes * (BITS - sizes))
+
+    def similarities(self, other: Fingerprint) -> NDArray[np.float64]:
+        """As `Fingerprint.similarity`, but not cut at 0."""
+        size = max(1, len(other))
+        both = np.add.reduceat(other.bits().take(self._positions), self._starts, dtype=np.int16)
+        spread = math.sqrt(size * (BITS - size))
+        correlations: NDArray[np.float64] = (both - size * self._shares) * self._scales / spread
+        return correlations
