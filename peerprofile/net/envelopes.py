@@ -1,0 +1,197 @@
+"""Sealing. A request has two layers, and an answer has one.
+
+The outer layer is sealed under the swarm's secret, so a stranger sees only noise. It names
+sender and recipient, which is all that a relay needs. The message inside is sealed under a key
+that only those two can make. It is bound to the nonce in the recipient's address record and to
+a counter, which stops replays without a clock.
+
+A request with no message inside is a hello. It is answered by a greeting, and so is one that was
+sealed for an outdated record: gossip carries records, so most peers never need to say hello.
+"""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from hashlib import blake2b
+from typing import Any, NamedTuple
+
+from nacl import bindings
+from nacl.exceptions import CryptoError
+from nacl.signing import SigningKey
+
+from peerprofile import limits
+from peerprofile.errors import PeerError
+from peerprofile.net.keys import derive
+from peerprofile.net.recent import Recent
+from peerprofile.protocol.addresses import Address
+from peerprofile.protocol.codec import pack, unpack
+from peerprofile.protocol.contacts import Contact, read_contact, sign_contact
+from peerprofile.protocol.swarm import SwarmSettings
+
+VERSION = 1
+_SALT = 24
+_MESSAGE, _GREETING = b"\0", b"\1"
+# How far out of order one sender's requests may arrive.
+_WINDOW = 1024
+
+Fields = dict[str, Any]
+
+
+class StrangerError(PeerError):
+    """Not sealed under this swarm's secret."""
+
+
+class ReplayError(PeerError):
+    """Seen before."""
+
+
+class VersionError(PeerError):
+    """In a version of the protocol that we do not speak."""
+
+
+class Envelope(NamedTuple):
+    """A request's outer layer. Any member can write one, so `sender` is as yet only a claim."""
+
+    salt: bytes
+    sender: Contact
+    recipient: bytes
+    fields: Fields
+
+
+@dataclass(frozen=True)
+class Greeting:
+    contact: Contact
+    swarm: SwarmSettings
+    seen: str  # the host that our request came from, as the other end saw it
+
+
+class Sealer:
+    def __init__(self, seed: bytes, secret: str, swarm: SwarmSettings, serial: int) -> None:
+        self._signing = SigningKey(seed)
+        self._private = bytes(self._signing.to_curve25519_private_key())
+        self._swarm_key = derive(secret.encode(), b"swarm key")
+        self.swarm = swarm
+        self._swarm = (swarm.dimensions, swarm.operator)
+        self._pair_keys = Recent[bytes]()
+        self._windows: dict[bytes, tuple[int, int]] = {}
+        self._counter = 0
+        self._first_serial = serial
+        # Our nonces begin alike, so that we can tell our own records from a twin's.
+        self._run = os.urandom(4)
+        self.contact = sign_contact(self._signing, serial, self._run + os.urandom(8), ())
+
+    def publish(self, addresses: Sequence[Address], relays: Sequence[Address]) -> None:
+        """A new record has a new nonce, so whoever holds the old one is greeted with this."""
+        serial, nonce = self.contact.serial + 1, self._run + os.urandom(8)
+        self.contact = sign_contact(self._signing, serial, nonce, addresses, relays)
+        self._windows.clear()
+
+    def is_twin(self, contact: Contact, *, firsthand: bool = True) -> bool:
+        """Whether another daemon signed this record with our key. Gossip holds our old ones."""
+        if contact.id != self.contact.id or contact.nonce.startswith(self._run):
+            return False
+        return firsthand or contact.serial > self._first_serial
+
+    def seal_request(self, to: Contact | None, message: Fields | None) -> bytes:
+        salt = os.urandom(_SALT)
+        outer: Fields = {"version": VERSION, "from": self.contact.signed, "swarm": self._swarm}
+        if to:
+            outer["to"] = to.id
+        if to and message:
+            self._counter += 1
+            bound = _binding(self.contact, to, self._counter)
+            sealed = _seal(self._pair_key(to.id), salt, pack(message), bound)
+            outer |= {"nonce": to.nonce, "counter": self._counter, "message": sealed}
+        return salt + _seal(self._swarm_key, salt, pack(outer), b"request")
+
+    def open_envelope(self, request: bytes) -> Envelope:
+        salt = request[:_SALT]
+        outer = _open(self._swarm_key, salt, request[_SALT:], b"request")
+        _check_version(outer)
+        sender, recipient = outer.get("from"), outer.get("to", b"")
+        if type(sender) is not bytes or type(recipient) is not bytes:
+            raise PeerError("an envelope without its addresses")
+        return Envelope(salt, read_contact(sender), recipient, outer)
+
+    def open_message(self, envelope: Envelope) -> Fields | None:
+        """None if the request is to be answered with a greeting."""
+        salt, sender, recipient, outer = envelope
+        if len(self._windows) >= limits.SENDERS:
+            self.publish(self.contact.addresses, self.contact.relays)
+        ours = (self.contact.id, self.contact.nonce, self._swarm)
+        if (recipient, outer.get("nonce"), outer.get("swarm")) != ours:
+            return None
+        counter, sealed = outer.get("counter"), outer.get("message")
+        if type(counter) is not int or counter < 0 or type(sealed) is not bytes:
+            raise PeerError("an envelope without its message")
+        bound = _binding(sender, self.contact, counter)
+        message = _open(self._pair_key(sender.id), salt, sealed, bound)
+        self._count(sender.id + sender.nonce, counter)
+        return message
+
+    def seal_answer(self, envelope: Envelope, message: Fields) -> bytes:
+        return _answer(_MESSAGE, self._pair_key(envelope.sender.id), envelope.salt, message)
+
+    def seal_greeting(self, request: bytes, seen: str) -> bytes:
+        fields = {"version": VERSION, "from": self.contact.signed, "swarm": self._swarm}
+        return _answer(_GREETING, self._swarm_key, request[:_SALT], fields | {"seen": seen})
+
+    def open_answer(self, to: Contact | None, request: bytes, answer: bytes) -> Fields | Greeting:
+        form, salt, sealed = answer[:1], answer[1 : 1 + _SALT], answer[1 + _SALT :]
+        bound = b"answer" + form + request[:_SALT]
+        if to and form == _MESSAGE:
+            return _open(self._pair_key(to.id), salt, sealed, bound)
+        fields = _open(self._swarm_key, salt, sealed, bound)
+        _check_version(fields)
+        try:
+            swarm = SwarmSettings(*fields["swarm"][:2])
+            return Greeting(read_contact(fields["from"]), swarm, str(fields["seen"])[:64])
+        except (ValueError, TypeError, LookupError):
+            raise PeerError("a malformed greeting") from None
+
+    def _pair_key(self, peer: bytes) -> bytes:
+        if (key := self._pair_keys.get(peer)) is None:
+            try:
+                public = bindings.crypto_sign_ed25519_pk_to_curve25519(peer)
+                shared = bindings.crypto_scalarmult(self._private, public)
+            except CryptoError:
+                raise PeerError("an unusable key") from None
+            both = b"".join(sorted((peer, self.contact.id)))
+            key = blake2b(shared + both, key=self._swarm_key, digest_size=32).digest()
+            self._pair_keys[peer] = key
+        return key
+
+    def _count(self, sender: bytes, counter: int) -> None:
+        """Bit n of a window says whether the counter n below the highest has been seen."""
+        highest, seen = self._windows.get(sender) or (counter, 0)
+        if counter > highest:
+            highest, seen = counter, seen << min(counter - highest, _WINDOW) & (1 << _WINDOW) - 1
+        if highest - counter >= _WINDOW or seen >> (highest - counter) & 1:
+            raise ReplayError("a replayed request")
+        self._windows[sender] = (highest, seen | 1 << (highest - counter))
+
+
+def _check_version(fields: Fields) -> None:
+    if (version := fields.get("version")) != VERSION:
+        raise VersionError(f"protocol version {version if type(version) is int else 'unknown'}")
+
+
+def _binding(sender: Contact, recipient: Contact, counter: int) -> bytes:
+    return recipient.id + recipient.nonce + counter.to_bytes(8, "big") + sender.signed
+
+
+def _answer(form: bytes, key: bytes, request_salt: bytes, fields: Fields) -> bytes:
+    salt = os.urandom(_SALT)
+    return form + salt + _seal(key, salt, pack(fields), b"answer" + form + request_salt)
+
+
+def _seal(key: bytes, salt: bytes, plain: bytes, bound: bytes) -> bytes:
+    return bindings.crypto_aead_xchacha20poly1305_ietf_encrypt(plain, bound, salt, key)
+
+
+def _open(key: bytes, salt: bytes, sealed: bytes, bound: bytes) -> Fields:
+    try:
+        plain = bindings.crypto_aead_xchacha20poly1305_ietf_decrypt(sealed, bound, salt, key)
+    except (CryptoError, ValueError):
+        raise StrangerError("a seal that does not open") from None
+    return unpack(plain)

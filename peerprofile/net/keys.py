@@ -1,0 +1,36 @@
+"""A peer's own key, the swarm's secret, and the keys that follow from them."""
+
+import base64
+import secrets
+from hashlib import blake2b
+
+from peerprofile.errors import PeerprofileError
+from peerprofile.store.folder import Folder
+from peerprofile.taste.sharing import Sharing
+
+
+def load_seed(folder: Folder) -> bytes:
+    """The seed of the peer's Ed25519 key, made on first use."""
+    text = folder.read(folder.key, lambda: secrets.token_hex(32)) or ""
+    try:
+        seed = bytes.fromhex(text)
+    except ValueError:
+        seed = b""
+    if len(seed) != 32:
+        raise PeerprofileError(
+            f"The key in {folder.key} is damaged. Restore it from a backup, or delete it to get "
+            "a new id; your ratings stay."
+        )
+    return seed
+
+
+def new_secret() -> str:
+    return base64.b32encode(secrets.token_bytes(20)).decode().lower()
+
+
+def derive(source: bytes, purpose: bytes) -> bytes:
+    return blake2b(source, digest_size=32, person=purpose).digest()
+
+
+def sharing(seed: bytes, secret: str, like: float) -> Sharing:
+    return Sharing(derive(seed, b"own sharing"), derive(secret.encode(), b"swarm sharing"), like)

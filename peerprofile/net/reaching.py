@@ -1,0 +1,146 @@
+"""Finding out whether others can dial us, and keeping relays while they cannot."""
+
+import asyncio
+import base64
+import logging
+import random
+from collections.abc import Callable
+from contextlib import suppress
+
+from peerprofile import limits
+from peerprofile.net.dialling import ExchangeError
+from peerprofile.net.envelopes import Fields
+from peerprofile.net.relay import answer_through
+from peerprofile.net.tasks import Tasks
+from peerprofile.net.transport import Transport
+from peerprofile.protocol.addresses import Address
+from peerprofile.protocol.contacts import Contact
+
+_log = logging.getLogger("peerprofile")
+
+RELAYS = 2
+# Members asked to dial back. One that fails is enough: the other may share our LAN.
+_WITNESSES = 2
+# Shorter than an exchange, so that the asker still hears that nothing was reached.
+_DIAL_BACK_SECONDS = 2
+_RECHECK_SECONDS = 300
+
+
+class Reaching:
+    def __init__(self, transport: Transport, members: Callable[[], list[Contact]]) -> None:
+        self._transport = transport
+        self._presence = transport.presence
+        self._members = members
+        self._relays: dict[bytes, Address] = {}
+        self._holding = Tasks()
+        self._relay_lost = asyncio.Event()
+        transport.answerer.dial_back = self._dial_back
+
+    async def run(self, quickest: float) -> None:
+        pause = quickest
+        try:
+            while True:
+                self._relay_lost.clear()
+                if self._members() and await self._check() and await self._arrange():
+                    # Two relays are safer than one, so keep looking while a swarm is young.
+                    done = self._presence.reached or len(self._relays) == RELAYS
+                    pause = _RECHECK_SECONDS if done else min(max(2 * pause, 5), _RECHECK_SECONDS)
+                else:
+                    pause = min(2 * pause, 30) if self._members() else max(quickest, 0.5)
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(self._relay_lost.wait(), pause)
+                    pause = quickest
+                    await asyncio.sleep(pause)
+        finally:
+            await self._holding.close()
+
+    async def _check(self) -> bool:
+        """Whether any member gave a verdict."""
+        self._presence.look_again()
+        verdicts = await asyncio.gather(*map(self._witness, self._best_placed()[:_WITNESSES]))
+        if not (given := [verdict for verdict in verdicts if verdict is not None]):
+            return False
+        self._presence.reached = given[0] if all(given) else []
+        return True
+
+    async def _witness(self, member: Contact) -> list[Address] | None:
+        try:
+            # Its greeting tells us the address that it sees.
+            if member.addresses and not member.loopback:
+                with suppress(ExchangeError):
+                    await self._transport.asker.hello(member.addresses[0])
+            candidates = self._presence.candidates()
+            question = {"kind": "dialback", "addresses": [str(a) for a in candidates]}
+            _, _, answer = await self._transport.asker.call(member, question)
+        except ExchangeError:
+            return None
+        reached = answer.get("reached")
+        return [a for a in candidates if str(a) in reached] if type(reached) is tuple else None
+
+    async def _arrange(self) -> bool:
+        """Whether we can now be reached, one way or the other."""
+        if self._presence.reached:
+            await self._holding.close()
+        else:
+            free = [m for m in self._best_placed() if m.addresses and m.id not in self._relays]
+            for member in free[: 3 * RELAYS]:
+                if len(self._relays) < RELAYS:
+                    with suppress(ExchangeError):
+                        await self._attach(member)
+        self._publish()
+        return bool(self._presence.reached or self._relays)
+
+    async def _attach(self, member: Contact) -> None:
+        transport = self._transport
+        # An exchange first, for its newest record and an address that works.
+        question = {"kind": "dialback", "addresses": []}
+        member, address, _ = await transport.asker.call(member, question)
+        if address not in member.addresses:
+            return
+        proof = transport.sealer.seal_request(member, {"kind": "attach"})
+        socket = await transport.dialler.open_socket(address, base64.b64encode(proof).decode())
+        self._relays[member.id] = address
+        _log.info("This peer cannot be dialled, so the member at %s relays for it.", address)
+
+        async def hold() -> None:
+            try:
+                local = self._presence.is_local(address.host)
+                await answer_through(socket, transport.answerer, local)
+            finally:
+                del self._relays[member.id]
+            self._publish()
+            self._relay_lost.set()
+
+        self._holding.start(hold())
+
+    def _publish(self) -> None:
+        self._presence.relays = list(self._relays.values())
+        self._presence.publish()
+
+    def _best_placed(self) -> list[Contact]:
+        """Those most likely to be outside our LAN come first."""
+        members = self._members()
+        random.shuffle(members)
+        nearness = {"public": 0, "name": 0, "private": 1, "loopback": 2}
+        return sorted(
+            members, key=lambda m: min((nearness[a.scope] for a in m.addresses), default=3)
+        )
+
+    async def _dial_back(self, sender: Contact, question: Fields, local: bool) -> Fields:
+        async def reaches(text: object) -> bool:
+            try:
+                address = Address.parse(text if type(text) is str else "")
+                if address.scope == "loopback" and not local:
+                    return False
+                async with asyncio.timeout(_DIAL_BACK_SECONDS):
+                    return (await self._transport.asker.hello(address)).contact.id == sender.id
+            except (ValueError, TimeoutError, ExchangeError):
+                return False
+
+        texts = question.get("addresses")
+        texts = texts[: limits.ADDRESSES] if type(texts) is tuple else ()
+        results = await asyncio.gather(*map(reaches, texts))
+        return {
+            "kind": "dialback",
+            "reached": [t for t, ok in zip(texts, results, strict=True) if ok],
+        }

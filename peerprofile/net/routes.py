@@ -1,0 +1,79 @@
+"""The two HTTP routes of the peer port. Whatever is not a member's request gets a bare 403."""
+
+import base64
+import math
+from collections import Counter
+
+from aiohttp import web
+from aiohttp.http import HttpProcessingError
+
+from peerprofile import limits
+from peerprofile.net.answering import Answerer
+from peerprofile.net.listening import Server
+from peerprofile.net.presence import Presence
+from peerprofile.net.relay import Relay
+
+# aiohttp would otherwise name its version, and Python's.
+_HEADERS = {"Server": "-"}
+
+
+class Routes:
+    def __init__(
+        self, answerer: Answerer, relay: Relay, presence: Presence, refused: Counter[str]
+    ) -> None:
+        self._answerer = answerer
+        self._relay = relay
+        self._presence = presence
+        self._refused = refused
+        self.server = Server(self._handle, refused)
+
+    async def _handle(self, request: web.BaseRequest) -> web.StreamResponse:
+        route = (request.method, request.raw_path)
+        if route == ("POST", "/peer"):
+            return await self._exchange(request)
+        if route == ("GET", "/relay"):
+            return await self._attach(request)
+        return self._refuse("stranger")
+
+    async def _exchange(self, request: web.BaseRequest) -> web.StreamResponse:
+        size, headers = request.content_length, request.headers
+        if size is None or "Content-Encoding" in headers or "Transfer-Encoding" in headers:
+            return self._refuse("malformed")
+        if size > limits.REQUEST_BYTES:
+            return self._refuse("oversized")
+        try:
+            sealed = await request.content.read()  # under the connection's deadline
+        except (ConnectionError, HttpProcessingError, web.RequestPayloadError):
+            return self._refuse("truncated")
+        host = (request.remote or "").removeprefix("::ffff:")
+
+        def member_at() -> str:
+            self.server.trust(request)
+            self._presence.talking_to(host)
+            return host
+
+        local = self._presence.is_local(host)
+        answer = await self._answerer.respond(sealed, local=local, member_at=member_at)
+        return web.Response(body=answer, headers=_HEADERS) if answer else self._refuse()
+
+    async def _attach(self, request: web.BaseRequest) -> web.StreamResponse:
+        try:
+            proof = base64.b64decode(request.headers["Authorization"].removeprefix("Sealed "))
+        except (KeyError, ValueError):
+            return self._refuse("stranger")
+        if not (sender := self._answerer.admit(proof, "attach")):
+            return self._refuse()
+        if not self._relay.has_room(sender.id):
+            return self._refuse("busy")
+        self.server.trust(request, math.inf)  # the socket has a deadline of its own
+        try:
+            return await self._relay.attach(request, sender.id)
+        finally:
+            self.server.trust(request, 0)
+
+    def _refuse(self, cause: str | None = None) -> web.Response:
+        if cause:
+            self._refused[cause] += 1
+        response = web.Response(status=403, headers=_HEADERS)
+        response.force_close()
+        return response
