@@ -27,3 +27,21 @@ def movielens():
     if not os.environ.get("PEERPROFILE_MOVIELENS"):
         pytest.skip("set PEERPROFILE_MOVIELENS to an unpacked ml-latest-small")
     return Path(os.environ["PEERPROFILE_MOVIELENS"])
+
+
+@pytest.fixture
+def processes(tmp_path):
+    from tests.support.daemons import Processes
+
+    yield (started := Processes(tmp_path))
+    started.close()
+
+
+@pytest.fixture
+async def daemons(tmp_path, caplog):
+    from tests.support.daemons import Daemons
+
+    started = Daemons(tmp_path)
+    async with started.stack:
+        yield started
+    assert not [record for record in caplog.get_records("call") if record.exc_info]

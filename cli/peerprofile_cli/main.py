@@ -1,5 +1,6 @@
 """The entry point. A command's module is loaded only when it is used, so that start-up is quick."""
 
+import io
 import os
 import sys
 from importlib import import_module
@@ -12,10 +13,36 @@ from peerprofile.taste.titles import printable
 
 # Heading in --help, then command name to "module:function".
 COMMANDS = {
-    "Everyday": {},
-    "Your ratings": {},
-    "Operating": {},
-    "Research": {},
+    "Everyday": {
+        "run": "run:run",
+        "invite": "swarm:invite",
+        "join": "swarm:join",
+        "recommend": "recommend:recommend",
+        "status": "status:status",
+        "peers": "status:peers",
+        "demo": "demo:demo",
+    },
+    "Your ratings": {
+        "import": "importing:import_files",
+        "rate": "ratings:rate",
+        "unrate": "ratings:unrate",
+        "ratings": "ratings:ratings",
+        "dismiss": "ratings:dismiss",
+        "private": "ratings:private",
+        "share": "ratings:share",
+        "shared": "swarm:shared",
+        "export": "ratings:export",
+    },
+    "Operating": {
+        "block": "swarm:block",
+        "unblock": "swarm:unblock",
+        "found": "swarm:found",
+    },
+    "Research": {
+        "simulate": "simulate:simulate",
+        "evaluate": "evaluate:evaluate",
+        "paper": "paper:paper",
+    },
 }
 _PLACES: dict[str, str] = {n: p for group in COMMANDS.values() for n, p in group.items()}
 
@@ -49,6 +76,8 @@ def main() -> None:
     # Our matrices are small, and numpy's threads fight when daemons share a machine.
     for library in ("OPENBLAS", "OMP", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a title may lie outside the terminal's alphabet
+        sys.stdout.reconfigure(errors="replace")
     try:
         sys.exit(peerprofile.main(prog_name="peerprofile", standalone_mode=False))
     except click.exceptions.NoArgsIsHelpError as error:

@@ -1,0 +1,107 @@
+"""Which swarm a peer belongs to, from its settings and from what it remembers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Self
+
+from peerprofile import limits
+from peerprofile.daemon.settings import Settings
+from peerprofile.errors import PeerprofileError
+from peerprofile.net.invites import Invite, parse_join
+from peerprofile.net.keys import new_secret
+from peerprofile.protocol.addresses import Address
+from peerprofile.protocol.swarm import SwarmSettings
+
+
+@dataclass(frozen=True)
+class Membership:
+    secret: str = field(repr=False)
+    swarm: SwarmSettings
+    seeds: tuple[Address, ...] = ()
+    # False for a peer that was given only an address, until a member tells it the settings.
+    confirmed: bool = True
+
+    @classmethod
+    def remembered(cls, state: Mapping[str, Any], name: str = "swarm") -> Self | None:
+        if not (saved := state.get(name)):
+            return None
+        swarm = SwarmSettings(saved["dimensions"], saved["operator"])
+        seeds = tuple(map(Address.parse, saved["seeds"]))
+        return cls(saved["secret"], swarm, seeds, saved["confirmed"])
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "secret": self.secret,
+            "dimensions": self.swarm.dimensions,
+            "operator": self.swarm.operator,
+            "seeds": [str(seed) for seed in self.seeds],
+            "confirmed": self.confirmed,
+        }
+
+    def is_same_swarm(self, other: "Membership | None") -> bool:
+        return other is not None and (self.secret, self.swarm) == (other.secret, other.swarm)
+
+    def replacing(self, old: "Membership | None") -> dict[str, Any]:
+        """What to store on moving here. The old secret is kept, so that a slip loses nothing."""
+        changes: dict[str, Any] = {"swarm": self.to_json()}
+        if old and not self.is_same_swarm(old):
+            changes |= {"profile": None, "peers": None, "last list": None}
+        if old and old.secret != self.secret:
+            changes["former swarm"] = old.to_json()
+        return changes
+
+
+def choose(settings: Settings, remembered: Membership | None) -> Membership:
+    given = [parse_join(text) for text in settings.join]
+    invites = [invite for invite in given if isinstance(invite, Invite)]
+    seeds = [a for x in given for a in (x.addresses if isinstance(x, Invite) else [x])]
+    if len({(invite.secret, invite.swarm) for invite in invites}) > 1:
+        raise PeerprofileError("These invites are to different swarms. Join one at a time.")
+    secret = invites[0].secret if invites else _secret(settings)
+    if secret is None and seeds and not remembered:
+        raise PeerprofileError(
+            f"Joining {seeds[0]} takes the swarm's secret. Set PEERPROFILE_SECRET, or join with "
+            "the line that `peerprofile invite` prints."
+        )
+
+    if remembered and secret in (None, remembered.secret):
+        membership = remembered
+    else:
+        founded = _with_flags(SwarmSettings(), settings)
+        membership = Membership(secret or new_secret(), founded, confirmed=not seeds)
+    if invites:
+        membership = replace(membership, swarm=invites[0].swarm, confirmed=True)
+    if _with_flags(membership.swarm, settings) != membership.swarm:
+        raise PeerprofileError(
+            f"This swarm has {membership.swarm}, which one member cannot change. Leave out "
+            "--dimensions and --operator, or found a new swarm with `peerprofile found`."
+        )
+    usable = [seed for seed in dict.fromkeys((*seeds, *membership.seeds)) if seed.is_dialable]
+    return replace(membership, seeds=tuple(usable[: limits.SEEDS]))
+
+
+def found(settings: Settings, old: Membership | None) -> Membership:
+    """A new swarm, with the old one's profile settings unless others are given."""
+    return Membership(new_secret(), _with_flags(old.swarm if old else SwarmSettings(), settings))
+
+
+def _with_flags(swarm: SwarmSettings, settings: Settings) -> SwarmSettings:
+    return SwarmSettings(
+        settings.dimensions or swarm.dimensions, settings.operator or swarm.operator
+    )
+
+
+def _secret(settings: Settings) -> str | None:
+    if settings.secret or not settings.secret_file:
+        return settings.secret
+    try:
+        secret = Path(settings.secret_file).read_text("utf-8-sig").strip()
+    except (OSError, UnicodeError) as error:
+        cause = error.strerror if isinstance(error, OSError) else "it is not text"
+        raise PeerprofileError(
+            f"Cannot read the secret in {settings.secret_file}: {cause}. Check secret_file."
+        ) from None
+    if not secret:
+        raise PeerprofileError(f"{settings.secret_file} is empty. Put the swarm's secret in it.")
+    return secret

@@ -1,0 +1,104 @@
+"""A query: poll, rank, and say in words what would make the list better."""
+
+import math
+import time
+from dataclasses import dataclass
+from typing import Any
+
+from peerprofile import limits
+from peerprofile.daemon.library import Library
+from peerprofile.daemon.node import Node
+from peerprofile.daemon.settings import Settings
+from peerprofile.errors import PeerprofileError
+from peerprofile.protocol.polling import Polling
+from peerprofile.taste.items import KINDS, Item
+from peerprofile.taste.ranking import Ranking
+
+RANKS = ("ridge", "votes")
+MOST_ITEMS = 1000
+# With fewer likes than this, the list is mostly what is popular.
+_FEW_LIKES = 5
+
+
+@dataclass(frozen=True)
+class Query:
+    n: int = 10
+    radius: float | None = None
+    voters: int | None = None
+    rank: str = "ridge"
+    kind: str | None = None
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.n <= MOST_ITEMS:
+            raise PeerprofileError(f"n must be from 1 to {MOST_ITEMS}.")
+        if self.radius is not None and not 0 <= self.radius < math.inf:
+            raise PeerprofileError("The radius must be 0 or more; 2 reaches every peer known.")
+        if self.voters is not None and self.voters < 1:
+            raise PeerprofileError("The number of voters must be at least 1.")
+        if self.rank not in RANKS:
+            raise PeerprofileError(f"The rank must be {' or '.join(RANKS)}.")
+        if self.kind not in (None, *KINDS):
+            raise PeerprofileError(f"The kind must be one of {', '.join(KINDS)}.")
+
+
+class Queries:
+    def __init__(self, library: Library, settings: Settings, last: dict[str, Any] | None) -> None:
+        self._library = library
+        self._settings = settings
+        self.last = last  # the last list that peers voted on, and when
+        self._ranking: tuple[list[bytes], Ranking] | None = None
+
+    async def run(self, node: Node, query: Query) -> dict[str, Any]:
+        voters = query.voters or (self._settings.voters if query.radius is None else None)
+        voters = voters and min(voters, limits.MOST_VOTERS)
+        polling = await node.poll(voters, query.radius, self._settings.deadline)
+        items, age = self._rank(polling, query), None
+        if items and query.kind is None:
+            self.last = {"items": items, "made": time.time()}
+        elif self.last and not polling.ballots and (polling.asked or not node.peer.directory):
+            items = self._still_good(self.last["items"], query)
+            age = round(max(0, time.time() - self.last["made"]), 1) if items else None
+        return {
+            "items": items,
+            "asked": polling.asked,
+            "voters": len(polling.ballots),
+            "radius": math.ceil(round(polling.radius * 1e4, 6)) / 1e4,
+            "cut_short": polling.cut_short,
+            "age": age,
+            "advice": self._advise(node, polling, query, bool(items)),
+        }
+
+    def _rank(self, polling: Polling, query: Query) -> list[dict[str, Any]]:
+        if not (ballots := [ballot for ballot in polling.ballots if ballot.items]):
+            return []
+        versions = [ballot.version for ballot in ballots]
+        if self._ranking is None or self._ranking[0] != versions:
+            self._ranking = versions, Ranking(ballots)
+        top = self._ranking[1].top(self._library.history, query.n, query.rank, query.kind)
+        return [recommendation.to_json() for recommendation in top]
+
+    def _still_good(self, items: list[dict[str, Any]], query: Query) -> list[dict[str, Any]]:
+        familiar = self._library.history.familiar
+        wanted = (item for item in items if query.kind in (None, item["kind"]))
+        return [item for item in wanted if Item.parse(item["item"]) not in familiar][: query.n]
+
+    def _advise(self, node: Node, polling: Polling, query: Query, found: bool) -> list[str]:
+        advice = []
+        if not node.peer.directory and not node.peer.liveness.silent and not node.seeds.outcomes:
+            advice.append("You are alone so far. Send a friend what `peerprofile invite` prints.")
+        elif not node.peer.directory or (polling.asked and not polling.ballots):
+            advice.append("No peer answered. `peerprofile doctor` looks for the cause.")
+        elif not polling.asked:
+            advice.append(f"No peer is within {polling.radius:g}. A radius of 2 reaches everyone.")
+        elif not found:
+            what = f"no {query.kind}" if query.kind not in (None, "other") else "nothing"
+            advice.append(f"These peers like {what} that is new to you. More friends would help.")
+        if polling.cut_short:
+            advice.append("The radius may hold more peers than this one knows or was told to ask.")
+        likes = int(self._library.history.liked.sum())
+        if likes < _FEW_LIKES:
+            have = {0: "no likes yet", 1: "only 1 like"}.get(likes, f"only {likes} likes")
+            advice.append(
+                f"You have {have}. Rate or import more, and the list will fit you better."
+            )
+        return advice

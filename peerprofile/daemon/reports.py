@@ -1,0 +1,76 @@
+"""What `status` and `peers` show, as the local API's JSON."""
+
+import time
+from typing import Any
+
+from peerprofile.daemon.node import Node
+from peerprofile.net.seeds import OUTCOMES
+from peerprofile.protocol.addresses import Address
+from peerprofile.protocol.polling import Polling
+from peerprofile.protocol.vectors import unpack_profile
+
+
+def swarm_status(node: Node, voters: int) -> dict[str, Any]:
+    peer, presence = node.peer, node.transport.presence
+    settled = bool(peer.directory) and peer.pace.settled
+    return {
+        "id": peer.id.hex(),
+        "state": "settled" if settled else "learning" if peer.directory else "alone",
+        "settled": settled,
+        "rounds": peer.rounds,
+        "round_seconds": round(peer.pace.pause, 3),
+        "known": len(peer.directory),
+        "links": len(peer.links.all),
+        "vicinity": min(len(peer.directory), voters),
+        "dimensions": peer.swarm.dimensions,
+        "operator": peer.swarm.operator,
+        "profile": _profile(peer.profile),
+        "drift": round(peer.pace.drift, 5),
+        "drifts": [round(drift, 5) for drift in node.drifts],
+        "listen": str(presence.listening),
+        "addresses": [str(address) for address in node.transport.sealer.contact.addresses],
+        "reachability": presence.reachability,
+        "relays": [str(address) for address in presence.relays],
+        "relaying_for": len(node.transport.relay.attached),
+        "seeds": [
+            {"address": str(seed), "outcome": outcome, "detail": OUTCOMES[outcome]}
+            for seed, outcome in node.seeds.outcomes.items()
+        ],
+    }
+
+
+def peers(node: Node, voters: int) -> list[dict[str, Any]]:
+    """Nearest first."""
+    peer, now = node.peer, time.monotonic()
+    directory = peer.directory
+    distances = directory.distances(peer.profile)
+    vicinity = set(Polling(peer, voters).members[:voters])
+    return [
+        {
+            "id": known.contact.id.hex(),
+            "addresses": [str(address) for address in known.contact.addresses],
+            "relays": [str(address) for address in known.contact.relays],
+            "distance": round(float(distances[known.slot]), 4),
+            "similarity": round(directory.similarity[known.slot], 4) if known.probed else None,
+            "link": known.contact.id in peer.links.all,
+            "vicinity": known.contact in vicinity,
+            "profile": _profile(directory.profile(known)),
+            "age": round(now - directory.heard[known.slot], 1),
+        }
+        for known in sorted(directory.peers.values(), key=lambda known: distances[known.slot])
+    ]
+
+
+def invite_addresses(node: Node) -> list[Address]:
+    """Ours, and two other members', so that an invite works while this peer is off."""
+    presence = node.transport.presence
+    ours = [*presence.relays] or presence.for_invite()
+    on_loopback = any(address.scope == "loopback" for address in ours)
+    # By id, so that the invite changes as little as it can.
+    members = sorted(node.members(), key=lambda member: member.id)
+    others = [m.addresses[0] for m in members if m.addresses and (on_loopback or not m.loopback)]
+    return list(dict.fromkeys(ours + others[:2]))
+
+
+def _profile(packed: bytes) -> list[float] | None:
+    return unpack_profile(packed).round(3).tolist() if any(packed) else None

@@ -1,0 +1,33 @@
+"""What a daemon keeps besides ratings: small JSON values by name. docs/storage.md lists them."""
+
+import json
+import sqlite3
+from collections.abc import Mapping
+from typing import Any
+
+from peerprofile.store.database import open_store, transaction
+from peerprofile.store.folder import Folder
+
+
+def get(db: sqlite3.Connection, name: str) -> Any:
+    row = db.execute("SELECT value FROM state WHERE name = ?", (name,)).fetchone()
+    try:
+        return json.loads(row[0]) if row else None
+    except ValueError:
+        raise sqlite3.DatabaseError("its saved state is unreadable") from None
+
+
+def put(db: sqlite3.Connection, values: Mapping[str, Any]) -> None:
+    with transaction(db):
+        rows = [(name, json.dumps(value)) for name, value in values.items()]
+        db.executemany("REPLACE INTO state VALUES (?, ?)", rows)
+
+
+def read(folder: Folder) -> dict[str, Any]:
+    with open_store(folder) as db:
+        return {name: get(db, name) for (name,) in db.execute("SELECT name FROM state").fetchall()}
+
+
+def write(folder: Folder, values: Mapping[str, Any]) -> None:
+    with open_store(folder, check=False) as db:
+        put(db, values)

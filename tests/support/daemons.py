@@ -1,0 +1,117 @@
+"""Real daemons for tests: as processes, as a user starts them, or inside the test's own loop."""
+
+import asyncio
+import os
+import subprocess
+import time
+from contextlib import AsyncExitStack
+
+from peerprofile.client import Client
+from peerprofile.daemon.daemon import Daemon
+from peerprofile.daemon.settings import Settings
+from peerprofile.errors import NotRunningError
+from peerprofile.store import ratings as stored
+from peerprofile.store.database import open_store
+from peerprofile.store.folder import Folder
+from peerprofile.taste.items import Item
+from peerprofile.taste.ratings import Rating
+from tests.support.cli import COMMAND
+
+LOOPBACK = ("--listen", "127.0.0.1:0", "--api", "127.0.0.1:0", "--round", "0.1")
+PATIENCE = 90
+
+
+def wait_for(condition, seconds=PATIENCE):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "the condition never held"
+        time.sleep(0.05)
+    return result
+
+
+async def until(condition, seconds=PATIENCE):
+    async with asyncio.timeout(seconds):
+        while True:
+            result = condition()
+            if result := (await result if asyncio.iscoroutine(result) else result):
+                return result
+            await asyncio.sleep(0.02)
+
+
+def give(path, ratings):
+    """Store ratings: a dict of name to stars, or Rating objects."""
+    if isinstance(ratings, dict):
+        ratings = [Rating(Item.parse(name), stars) for name, stars in ratings.items()]
+    with open_store(Folder(path)) as db:
+        stored.add(db, ratings)
+
+
+class Process:
+    """One `peerprofile run`."""
+
+    def __init__(self, path, flags, env=None):
+        self.path, self.client = path, Client(path)
+        self._log = path.with_suffix(".log")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with open(self._log, "a") as log:
+            self.popen = subprocess.Popen(
+                [*COMMAND, "run", "--data", str(path), *flags],
+                stdout=log,
+                stderr=log,
+                env={**os.environ, **(env or {})},
+            )
+
+    def ready(self):
+        def answers():
+            assert self.popen.poll() is None, self.log
+            try:
+                return self.client.status()
+            except NotRunningError:
+                return None
+
+        wait_for(answers)
+        return self
+
+    @property
+    def invite(self):
+        return self.client.request("GET", "/v1/invite")["invite"]
+
+    @property
+    def log(self):
+        return self._log.read_text()
+
+    def kill(self):
+        self.popen.kill()
+        self.popen.wait()
+
+
+class Processes:
+    def __init__(self, root):
+        self.root, self.started = root, []
+
+    def start(self, name, *flags, ratings=None, env=None, base=LOOPBACK, wait=True):
+        if ratings:
+            give(self.root / name, ratings)
+        self.started.append(process := Process(self.root / name, [*base, *flags], env))
+        return process.ready() if wait else process
+
+    def close(self):
+        for process in self.started:
+            process.kill()
+        for process in self.started:
+            assert "Traceback" not in process.log, process.log
+
+
+class Daemons:
+    def __init__(self, root):
+        self.root, self.stack = root, AsyncExitStack()
+
+    async def start(self, name, ratings=None, join=None, **settings):
+        """`join` is a Daemon, an invite or an address."""
+        if ratings:
+            give(self.root / name, ratings)
+        defaults = {"listen": "127.0.0.1:0", "api": "off", "round": 0.05}
+        if join:
+            defaults["join"] = [str(join.invite() if isinstance(join, Daemon) else join)]
+        daemon = Daemon(Folder(self.root / name), Settings(**defaults | settings))
+        return await self.stack.enter_async_context(daemon)
