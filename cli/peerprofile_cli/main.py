@@ -18,6 +18,7 @@ COMMANDS = {
         "invite": "swarm:invite",
         "join": "swarm:join",
         "recommend": "recommend:recommend",
+        "open": "page:open_page",
         "status": "status:status",
         "peers": "status:peers",
         "demo": "demo:demo",
@@ -34,6 +35,9 @@ COMMANDS = {
         "export": "ratings:export",
     },
     "Operating": {
+        "doctor": "doctor:doctor",
+        "config": "config:config",
+        "completion": "completion:completion",
         "block": "swarm:block",
         "unblock": "swarm:unblock",
         "found": "swarm:found",

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
+from peerprofile.daemon import page
 from peerprofile.daemon.guard import Guard
 from peerprofile.daemon.routes import Routes
 from peerprofile.errors import PeerprofileError
@@ -57,7 +58,7 @@ async def serving(daemon: "Daemon", listener: socket.socket, origin: str) -> Asy
         response.headers.update(_HEADERS)
 
     application = web.Application(middlewares=[guarded])
-    application.add_routes(Routes(daemon).table())
+    application.add_routes([*Routes(daemon).table(), *page.routes()])
     application.on_response_prepare.append(add_headers)
     log = QuietLog(logging.getLogger("peerprofile"), daemon.site.counters.refused)
     runner = web.AppRunner(

@@ -219,6 +219,11 @@ class Daemon:
     def start(self) -> None:
         self.node.start()
         self.node.tasks.start(self._keep_saving())
+        if self.settings.mdns and self.site.listening.scope != "loopback":
+            from peerprofile.net.mdns import discover  # zeroconf is large, and often unneeded
+
+            secret, greet = self.node.membership.secret, self.node.seeds.greet
+            self.node.tasks.start(discover(secret, self.site.listening, greet))
         if not self.node.membership.confirmed:
             self.node.tasks.start(self._await_settings(self.node))
 
