@@ -4,6 +4,7 @@ import http.client
 import json
 import os
 from collections.abc import Mapping
+from contextlib import closing, suppress
 from typing import Any
 from urllib.parse import urlencode, urlsplit
 
@@ -15,7 +16,10 @@ _TIMEOUT = 90.0
 
 
 class Client:
-    """Finds the daemon through its data folder. Results are the local API's JSON, decoded."""
+    """Finds the daemon through its data folder. Results are the local API's JSON, decoded.
+
+    Every method raises NotRunningError if no daemon is there, and PeerprofileError if it refuses.
+    """
 
     def __init__(self, data: str | os.PathLike[str] | None = None) -> None:
         self._folder = Folder(data)
@@ -29,9 +33,24 @@ class Client:
     def ratings(self) -> list[dict[str, Any]]:
         return list(self.request("GET", "/v1/ratings"))
 
+    def shared(self) -> list[dict[str, Any]]:
+        return list(self.request("GET", "/v1/shared"))
+
     def rate(self, item: str, stars: float, *, private: bool | None = None) -> dict[str, Any]:
         body = {"item": item, "stars": stars, "private": private}
         return dict(self.request("POST", "/v1/rate", body=body))
+
+    def unrate(self, item: str) -> dict[str, Any]:
+        return dict(self.request("POST", "/v1/unrate", body={"item": item}))
+
+    def dismiss(self, item: str) -> dict[str, Any]:
+        return dict(self.request("POST", "/v1/dismiss", body={"item": item}))
+
+    def invite(self) -> str:
+        return str(self.request("GET", "/v1/invite")["invite"])
+
+    def join(self, invite: str) -> dict[str, Any]:
+        return dict(self.request("POST", "/v1/join", body={"invite": invite}))
 
     def recommend(
         self,
@@ -48,7 +67,7 @@ class Client:
     def request(
         self, method: str, path: str, *, query: Mapping[str, Any] | None = None, body: Any = None
     ) -> Any:
-        """Call any JSON route of the local API."""
+        """Call any route of the local API that answers with JSON."""
         origin, token = self._folder.read(self._folder.api), self._folder.read(self._folder.token)
         stopped = NotRunningError(
             f"No daemon is running on {self._folder.path}. Start one with `peerprofile run`."
@@ -58,19 +77,24 @@ class Client:
         if given := {name: value for name, value in (query or {}).items() if value is not None}:
             path += "?" + urlencode(given)
         headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
-        connection = http.client.HTTPConnection(urlsplit(origin).netloc, timeout=_TIMEOUT)
+        sent = None if body is None else json.dumps(body)
         try:
-            connection.request(method, path, None if body is None else json.dumps(body), headers)
-            response = connection.getresponse()
-            answer = json.loads(response.read())
+            host = urlsplit(origin).netloc
+            with closing(http.client.HTTPConnection(host, timeout=_TIMEOUT)) as connection:
+                connection.request(method, path, sent, headers)
+                response = connection.getresponse()
+                content = response.read()
         except TimeoutError:
             raise PeerprofileError(f"The daemon at {origin} does not answer. Restart it.") from None
         except (OSError, ValueError, http.client.HTTPException):
             raise stopped from None
-        finally:
-            connection.close()
         if response.status == 401:  # ours was killed, and another daemon has its port
             raise stopped
-        if response.status != 200:
-            raise PeerprofileError(answer["error"])
-        return answer
+        with suppress(ValueError, LookupError, TypeError):
+            if response.status == 200:
+                return json.loads(content)
+            raise PeerprofileError(json.loads(content)["error"])
+        raise PeerprofileError(
+            f"{origin} answered {path} with {response.status} and no result. "
+            "See the daemon's log, or start it if another program has taken its port."
+        )

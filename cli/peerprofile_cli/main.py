@@ -43,6 +43,7 @@ COMMANDS = {
         "found": "swarm:found",
     },
     "Research": {
+        "demo-user": "demo_user:demo_user",
         "simulate": "simulate:simulate",
         "evaluate": "evaluate:evaluate",
         "paper": "paper:paper",

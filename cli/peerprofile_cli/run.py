@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from peerprofile.daemon.configuration import configure, flag
-from peerprofile.daemon.settings import SETTINGS, Settings
+from peerprofile.daemon.settings import SETTINGS
 from peerprofile.store.folder import Folder
 from peerprofile_cli.options import data_option
 from peerprofile_cli.output import say
@@ -52,20 +52,21 @@ def run(folder: Folder, config: Path | None, **flags: Any) -> None:
 
     The first run founds a swarm, or joins one with --join. Later runs remember it.
     """
-    settings = configure(folder, flags, config).settings
     from peerprofile.daemon import process
+
+    process.exit_when_signalled()
+    settings = configure(folder, flags, config).settings
+    from peerprofile.daemon.daemon import Daemon
 
     process.start_log(settings.log_format, settings.log_level)
     process.raise_file_limit()
-    process.run(process.until_signalled(_serve(folder, settings)))
+    process.run(process.until_signalled(_serve(Daemon(folder, settings))))
 
 
-async def _serve(folder: Folder, settings: Settings) -> None:
+async def _serve(daemon: "Daemon") -> None:
     import asyncio
 
-    from peerprofile.daemon.daemon import Daemon
-
-    async with Daemon(folder, settings) as daemon:
+    async with daemon:
         _welcome(daemon)
         state, seeds = "alone", dict[str, str]()
         while True:

@@ -37,7 +37,7 @@ def invite(former: bool, folder: Folder) -> None:
     """
     with suppress(NotRunningError):
         if not former:
-            say(Client(folder.path).request("GET", "/v1/invite")["invite"])
+            say(Client(folder.path).invite())
             return
     saved = state.read(folder)
     if not (ours := Membership.remembered(saved, "former swarm" if former else "swarm")):
@@ -56,7 +56,7 @@ def invite(former: bool, folder: Folder) -> None:
 def join(invite: str, folder: Folder) -> None:
     """Move to the swarm of an invite. Your ratings stay."""
     try:
-        status = Client(folder.path).request("POST", "/v1/join", body={"invite": invite})
+        status = Client(folder.path).join(invite)
     except NotRunningError:
         _move_stopped(folder, lambda old: membership.choose(Settings(join=[invite]), old))
         say("Saved. `peerprofile run` will join that swarm.")
@@ -93,7 +93,7 @@ def _move_stopped(folder: Folder, choose: Callable[[Membership | None], Membersh
 def shared(as_json: bool, folder: Folder) -> None:
     """List exactly what other peers can see of your ratings."""
     try:
-        likes = Client(folder.path).request("GET", "/v1/shared")
+        likes = Client(folder.path).shared()
     except NotRunningError:
         ours = Membership.remembered(state.read(folder))
         like = configure(folder).settings.like

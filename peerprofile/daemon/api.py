@@ -1,10 +1,11 @@
 """The local API's server: the token, the guard, and errors as JSON. routes.py has the routes."""
 
-import logging
+import math
 import secrets
 import socket
+from collections import Counter
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from typing import TYPE_CHECKING
 
 from aiohttp import web
@@ -14,7 +15,7 @@ from peerprofile.daemon import page
 from peerprofile.daemon.guard import Guard
 from peerprofile.daemon.routes import Routes
 from peerprofile.errors import PeerprofileError
-from peerprofile.net.listening import QuietLog
+from peerprofile.net.listening import Server
 from peerprofile.protocol.addresses import Address
 
 if TYPE_CHECKING:
@@ -47,12 +48,16 @@ async def serving(daemon: "Daemon", listener: socket.socket, origin: str) -> Asy
             return _error(403, reason)
         if not (guard.has_token(request) or guard.is_public(request)):
             return _error(401, "Send the data folder's token as `Authorization: Bearer TOKEN`.")
+        # An upload may take long, but only for whoever has the token.
+        server.trust(request, math.inf if guard.has_token(request) else None)
         try:
             return await handler(request)
         except PeerprofileError as error:
             return _error(400, str(error))
         except web.HTTPError as error:
             return _error(error.status, f"{error.reason}. /openapi.json describes the API.")
+        finally:
+            server.trust(request)
 
     async def add_headers(request: web.Request, response: web.StreamResponse) -> None:
         response.headers.update(_HEADERS)
@@ -60,22 +65,26 @@ async def serving(daemon: "Daemon", listener: socket.socket, origin: str) -> Asy
     application = web.Application(middlewares=[guarded])
     application.add_routes([*Routes(daemon).table(), *page.routes()])
     application.on_response_prepare.append(add_headers)
-    log = QuietLog(logging.getLogger("peerprofile"), daemon.site.counters.refused)
-    runner = web.AppRunner(
-        application,
-        access_log=None,
-        logger=log,
-        auto_decompress=False,
-        keepalive_timeout=30,
-        shutdown_timeout=0.2,
-    )
+    runner = web.AppRunner(application)
     await runner.setup()
+    assert runner.server
+    # aiohttp's own server never times out a silent connection. Browsers open spare ones, so
+    # these are not counted among the peers' refusals.
+    server = Server(
+        runner.server.request_handler,
+        Counter(),
+        request_factory=runner.server.request_factory,
+        lingering_time=5,  # or a refused upload would be reset before its sender reads why
+        max_headers=128,
+    )
     try:
-        await web.SockSite(runner, listener.dup()).start()
+        await server.serve(listener.dup())
         folder.write(folder.api, origin)
         yield
     finally:
-        folder.api.unlink(missing_ok=True)
+        with suppress(OSError):
+            folder.api.unlink()
+        await server.close()
         await runner.cleanup()
 
 

@@ -12,6 +12,9 @@ from peerprofile.errors import PeerprofileError
 from peerprofile.store.folder import Folder
 
 _PREFIX = "PEERPROFILE_"
+# Variables that say where the settings are, and so are not among them.
+_PLACES = ("data", "config")
+_RIVALS = {"secret": "secret_file", "secret_file": "secret"}
 
 
 class Configuration(NamedTuple):
@@ -32,10 +35,20 @@ def configure(
 ) -> Configuration:
     if file is None and os.environ.get(variable("config")):
         file = Path(os.environ[variable("config")])
-    values, sources = {}, {}
+    values: dict[str, Any] = {}
+    sources: dict[str, str] = {}
     for name, value, source in (*_file(folder, file), *_environment(), *_flags(flags or {})):
         values[name], sources[name] = checked(name, value, source), source
+        if rival := _RIVALS.get(name):  # two ways to say one thing, so the later one wins
+            values.pop(rival, None)
+            sources.pop(rival, None)
     return Configuration(Settings(**values), sources)
+
+
+def unknown_setting(key: str, where: str) -> PeerprofileError:
+    close = get_close_matches(key.lower().replace("-", "_"), SETTINGS, 1)
+    hint = f"Did you mean `{close[0]}`?" if close else "`peerprofile config` lists them."
+    return PeerprofileError(f"Unknown setting `{key}` {where}. {hint}")
 
 
 def _file(folder: Folder, chosen: Path | None) -> Iterable[tuple[str, Any, str]]:
@@ -50,23 +63,21 @@ def _file(folder: Folder, chosen: Path | None) -> Iterable[tuple[str, Any, str]]
         raise PeerprofileError(f"{path} is not valid TOML: {error}. Mend that line.") from None
     for key, value in table.items():
         if (name := key.replace("-", "_")) not in SETTINGS:
-            close = get_close_matches(name.lower(), SETTINGS, 1)
-            hint = (
-                f"Did you mean `{close[0]}`?" if close else "`peerprofile run --help` lists them."
-            )
-            raise PeerprofileError(f"Unknown setting `{key}` in {path}. {hint}")
+            raise unknown_setting(key, f"in {path}")
+        if name == "secret_file" and isinstance(value, str) and value:
+            value = path.parent / os.path.expanduser(value)
         yield name, value, f"`{key}` in {path}"
 
 
 def _environment() -> Iterable[tuple[str, Any, str]]:
-    for key, value in os.environ.items():
+    for key, value in sorted(os.environ.items()):
         name = key.removeprefix(_PREFIX).lower()
-        if not key.startswith(_PREFIX) or not value:
+        if not key.startswith(_PREFIX) or not value or name in _PLACES:
             continue
         if name in SETTINGS:
             yield name, value, key
         # Only a near miss is an error: Kubernetes sets variables named after each service.
-        elif close := get_close_matches(name, SETTINGS, 1, cutoff=0.75):
+        elif close := get_close_matches(name, [*SETTINGS, *_PLACES], 1, cutoff=0.75):
             raise PeerprofileError(f"Unknown setting {key}. Did you mean {variable(close[0])}?")
 
 

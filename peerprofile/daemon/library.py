@@ -23,25 +23,30 @@ class Library:
         self.history = History([])
         self.shared: list[Item] = []
         self.blocked: frozenset[bytes] = frozenset()
-        self._loaded: tuple[int, Sharing] | None = None
+        self._loaded: tuple[int, int, Sharing] | None = None
         self._loading = asyncio.Lock()
 
-    async def use(self, work: Callable[[sqlite3.Connection], Result]) -> Result:
+    async def use(
+        self, work: Callable[[sqlite3.Connection], Result], *, check: bool = False
+    ) -> Result:
         def run() -> Result:
-            with open_store(self._folder, check=False) as db:
+            with open_store(self._folder, check=check) as db:
                 return work(db)
 
         return await asyncio.to_thread(run)
 
     async def save(self, values: dict[str, Any]) -> None:
-        await self.use(lambda db: state.put(db, values))
+        """Checked first: nobody watches these writes, and a damaged store must stay untouched."""
+        await self.use(lambda db: state.put(db, values), check=True)
 
     async def reload(self, sharing: Sharing) -> bool:
         """Whether the ratings, or the way that likes are picked from them, have changed."""
 
         def load(db: sqlite3.Connection) -> bool:
-            self.blocked = frozenset(map(bytes.fromhex, state.get(db, "blocked") or ()))
-            loaded = (ratings.revision(db), sharing)
+            with state.reading(self._folder):
+                self.blocked = frozenset(map(bytes.fromhex, state.get(db, "blocked") or ()))
+            # A store that was put in the old one's place may be at the same revision.
+            loaded = (self._folder.store.stat().st_ino, ratings.revision(db), sharing)
             if loaded == self._loaded:
                 return False
             rated = ratings.load(db)

@@ -52,7 +52,10 @@ class Node:
         return [known.contact for known in self.peer.directory.peers.values()]
 
     async def in_company(self) -> None:
-        await self._company.wait()
+        """Wait until a peer is known, if only as silent."""
+        while not self.peer.directory and not self.peer.liveness.silent:
+            self._company.clear()
+            await self._company.wait()
 
     def block(self, peers: frozenset[bytes]) -> None:
         self.peer.block(time.monotonic(), peers)
@@ -134,7 +137,8 @@ class Node:
     async def _run_rounds(self) -> None:
         while True:
             started = time.monotonic()
-            await self.round(_ROUND_PATIENCE)
+            # As a task, so that a fault in one round is logged and does not end them all.
+            await asyncio.wait([self.tasks.start(self.round(_ROUND_PATIENCE))])
             self._pause = self.peer.pace.pause
             self._woken.clear()
             left = started + self._pause * self._random.uniform(0.75, 1.25) - time.monotonic()

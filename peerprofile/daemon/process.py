@@ -3,8 +3,10 @@
 import asyncio
 import json
 import logging
+import os
 import signal
 import sys
+import threading
 import time
 from collections.abc import Coroutine
 from contextlib import suppress
@@ -13,6 +15,12 @@ from typing import Any, TypeVar
 Result = TypeVar("Result")
 
 _ENOUGH_FILES = 16_384
+_SIGNALS = (signal.SIGTERM, signal.SIGINT)
+# Stopping takes no longer, even if an import or a stuck disk holds a thread. The store's
+# journal makes that safe.
+STOPPING_SECONDS = 1.7
+# The same fault is logged once in this long, however often a peer sets it off.
+_REPEAT_SECONDS = 900
 
 
 def run(main: Coroutine[Any, Any, Result]) -> Result:
@@ -24,6 +32,12 @@ def run(main: Coroutine[Any, Any, Result]) -> Result:
         return runner.run(main)
 
 
+def exit_when_signalled() -> None:
+    """For the slow imports at start-up, when there is nothing to save yet."""
+    for number in _SIGNALS:
+        signal.signal(number, lambda *_: os._exit(0))
+
+
 async def until_signalled(work: Coroutine[Any, Any, None]) -> None:
     """Cancel the work at the first SIGTERM or Ctrl-C, and let it clean up."""
     task, loop = asyncio.create_task(work), asyncio.get_running_loop()
@@ -31,8 +45,11 @@ async def until_signalled(work: Coroutine[Any, Any, None]) -> None:
     def stop() -> None:
         if not task.cancelling():
             task.cancel()
+            last_resort = threading.Timer(STOPPING_SECONDS, os._exit, [0])
+            last_resort.daemon = True
+            last_resort.start()
 
-    for number in (signal.SIGTERM, signal.SIGINT):
+    for number in _SIGNALS:
         with suppress(NotImplementedError):  # Windows, where asyncio handles Ctrl-C
             loop.add_signal_handler(number, stop)
     with suppress(asyncio.CancelledError):
@@ -64,9 +81,23 @@ class _JsonLines(logging.Formatter):
         return json.dumps(line)
 
 
+class _FaultsOnce(logging.Filter):
+    def __init__(self) -> None:
+        self._logged: dict[tuple[str, object], float] = {}
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if not record.exc_info:
+            return True
+        fault, now = (record.pathname, record.exc_info[0]), time.monotonic()
+        if fresh := fault not in self._logged or now - self._logged[fault] > _REPEAT_SECONDS:
+            self._logged[fault] = now
+        return fresh
+
+
 def start_log(form: str, level: str) -> None:
     handler = logging.StreamHandler()
     plain = logging.Formatter("%(asctime)s %(message)s", "%Y-%m-%d %H:%M:%S")
     handler.setFormatter(_JsonLines() if form == "json" else plain)
+    handler.addFilter(_FaultsOnce())
     logging.basicConfig(handlers=[handler], level=logging.ERROR)
     logging.getLogger("peerprofile").setLevel(level.upper())

@@ -1,8 +1,9 @@
-"""What `status` and `peers` show, as the local API's JSON."""
+"""What `status`, `peers` and `ratings` show, as the local API's JSON."""
 
 import time
 from typing import Any
 
+from peerprofile.daemon.library import Library
 from peerprofile.daemon.node import Node
 from peerprofile.net.seeds import OUTCOMES
 from peerprofile.protocol.addresses import Address
@@ -59,6 +60,13 @@ def peers(node: Node, voters: int) -> list[dict[str, Any]]:
         }
         for known in sorted(directory.peers.values(), key=lambda known: distances[known.slot])
     ]
+
+
+def ratings(library: Library, everything: bool = False) -> list[dict[str, Any]]:
+    """`everything` adds the items that were only seen or dismissed."""
+    listed = [r for r in library.history.ratings if everything or r.stars is not None]
+    shared = set(library.shared)
+    return [rating.to_json() | {"shared": rating.item in shared} for rating in listed]
 
 
 def invite_addresses(node: Node) -> list[Address]:

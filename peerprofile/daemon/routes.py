@@ -1,27 +1,23 @@
 """The local API's routes. openapi.json describes them, and a test holds the two together."""
 
 import asyncio
-import sqlite3
 import tempfile
-from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING
 
 from aiohttp import web
 
-from peerprofile.daemon import membership, reports
+from peerprofile.daemon import edits, membership, reports
+from peerprofile.daemon.arguments import body_of, field, query_of, truth
 from peerprofile.daemon.queries import Query
 from peerprofile.daemon.settings import Settings
 from peerprofile.errors import PeerprofileError
 from peerprofile.importers import limits as import_limits
 from peerprofile.store import ratings
-from peerprofile.taste.ratings import Rating
 from peerprofile.taste.sharing import describe
 
 if TYPE_CHECKING:
     from peerprofile.daemon.daemon import Daemon
-
-Value = TypeVar("Value")
 
 _HERE = Path(__file__).parent
 
@@ -82,56 +78,53 @@ class Routes:
         return web.json_response({"invite": str(self._daemon.invite())})
 
     async def join(self, request: web.Request) -> web.Response:
-        await self._daemon.join(_field(await _body(request), "invite", str))
+        await self._daemon.join(field(await body_of(request), "invite", str))
         return await self.status(request)
 
     async def found(self, request: web.Request) -> web.Response:
-        body = await _body(request)
+        body = await body_of(request)
         asked = Settings(dimensions=body.get("dimensions"), operator=body.get("operator"))
         await self._daemon.move(membership.found(asked, self._daemon.node.membership))
         return await self.invite(request)
 
     async def recommendations(self, request: web.Request) -> web.Response:
         readers = {"n": int, "radius": float, "voters": int, "rank": str, "kind": str}
-        return web.json_response(await self._daemon.recommend(Query(**_query(request, readers))))
+        return web.json_response(await self._daemon.recommend(Query(**query_of(request, readers))))
 
     async def ratings(self, request: web.Request) -> web.Response:
-        everything = _query(request, {"all": _truth}).get("all")
+        everything = query_of(request, {"all": truth}).get("all")
         await self._daemon.reload()
-        library = self._daemon.library
-        listed = [r for r in library.history.ratings if everything or r.stars is not None]
-        shared = set(library.shared)
-        return web.json_response([r.to_json() | {"shared": r.item in shared} for r in listed])
+        return web.json_response(reports.ratings(self._daemon.library, bool(everything)))
 
     async def shared(self, request: web.Request) -> web.Response:
         await self._daemon.reload()
         return web.json_response(describe(self._daemon.library.shared))
 
     async def rate(self, request: web.Request) -> web.Response:
-        body = await _body(request)
-        item, stars = _field(body, "item", str), body.get("stars", "nothing")
-        private = None if body.get("private") is None else _field(body, "private", bool)
+        body = await body_of(request)
+        item, stars = field(body, "item", str), body.get("stars", "nothing")
+        private = None if body.get("private") is None else field(body, "private", bool)
         return await self._change(lambda db: ratings.rate(db, item, stars, private))
 
     async def unrate(self, request: web.Request) -> web.Response:
-        item = _field(await _body(request), "item", str)
+        item = field(await body_of(request), "item", str)
         return await self._change(lambda db: ratings.unrate(db, item))
 
     async def dismiss(self, request: web.Request) -> web.Response:
-        item = _field(await _body(request), "item", str)
+        item = field(await body_of(request), "item", str)
         return await self._change(lambda db: ratings.dismiss(db, item))
 
     async def private(self, request: web.Request) -> web.Response:
-        body = await _body(request)
-        item, private = _field(body, "item", str), _field(body, "private", bool)
+        body = await body_of(request)
+        item, private = field(body, "item", str), field(body, "private", bool)
         return await self._change(lambda db: ratings.set_private(db, item, private))
 
     async def upload(self, request: web.Request) -> web.Response:
         from peerprofile.importers.intake import Options
         from peerprofile.store.transfer import import_upload
 
-        readers = {"scale": float, "user": str, "encoding": str, "private": _truth}
-        given = _query(request, readers | {"dry_run": _truth, "name": str})
+        readers = {"scale": float, "user": str, "encoding": str, "private": truth}
+        given = query_of(request, readers | {"dry_run": truth, "name": str})
         name, folder = given.pop("name", "upload"), self._daemon.folder
         options = Options(**given)
         if (request.content_length or 0) > import_limits.BYTES:
@@ -163,40 +156,5 @@ class Routes:
         await self._daemon.reload()
         return web.json_response({"ok": True})
 
-    async def _change(self, change: Callable[[sqlite3.Connection], Rating]) -> web.Response:
-        rating = await self._daemon.library.use(change)
-        await self._daemon.reload()
-        shared = rating.item in self._daemon.library.shared
-        return web.json_response(rating.to_json() | {"shared": shared})
-
-
-async def _body(request: web.Request) -> dict[str, Any]:
-    try:
-        body = await request.json() if request.can_read_body else {}
-    except (ValueError, LookupError, RecursionError):
-        body = None
-    if not isinstance(body, dict):
-        raise PeerprofileError("The body must be a JSON object.")
-    return body
-
-
-def _field(body: dict[str, Any], name: str, kind: type[Value]) -> Value:
-    if not isinstance(value := body.get(name), kind):
-        raise PeerprofileError(
-            f"The body needs `{name}`, {'text' if kind is str else 'a boolean'}."
-        )
-    return value
-
-
-def _query(request: web.Request, readers: dict[str, Any]) -> dict[str, Any]:
-    values = {}
-    for name in readers.keys() & request.query.keys():
-        try:
-            values[name] = readers[name](request.query[name])
-        except (ValueError, KeyError):
-            raise PeerprofileError(f"{request.query[name]!r} is no value for `{name}`.") from None
-    return values
-
-
-def _truth(text: str) -> bool:
-    return {"true": True, "1": True, "false": False, "0": False}[text.lower()]
+    async def _change(self, change: edits.Edit) -> web.Response:
+        return web.json_response(await edits.apply(self._daemon, change))

@@ -18,6 +18,8 @@ DEFAULT_API = "127.0.0.1:7701"
 def _text(value: object) -> str:
     if not isinstance(value, str | os.PathLike) or not str(value).strip():
         raise ValueError("it must be text")
+    if not str(value).strip().isprintable():
+        raise ValueError("it must be one line of printable text")
     return str(value).strip()
 
 

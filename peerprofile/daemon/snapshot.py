@@ -14,6 +14,9 @@ from peerprofile.errors import PeerError
 from peerprofile.protocol.contacts import read_contact
 from peerprofile.protocol.messages import Entry
 from peerprofile.protocol.peer import Peer
+from peerprofile.protocol.vectors import Array
+
+_UNFIT = (ValueError, TypeError, LookupError, PeerError)
 
 
 def take(peer: Peer) -> dict[str, Any]:
@@ -36,12 +39,24 @@ def take(peer: Peer) -> dict[str, Any]:
 
 
 def restore(peer: Peer, now: float, state: Mapping[str, Any]) -> None:
-    if saved := state.get("profile"):
-        oja = peer.oja
-        oja.x, oja.smoothed = np.array(saved["x"]), np.array(saved["smoothed"])
-        oja.phi.value, oja.phi.term = np.array(saved["phi"]), np.array(saved["term"])
+    """Whatever does not fit is left out: the swarm teaches it again."""
+    size, oja = peer.swarm.dimensions, peer.oja
+    with suppress(*_UNFIT):
+        saved = state["profile"]
+        x = _array(saved["x"], size)
+        matrices = [_array(saved[name], size, size) for name in ("phi", "term", "smoothed")]
+        oja.x, (oja.phi.value, oja.phi.term, oja.smoothed) = x, matrices
         peer.resume()
-    for signed, profile, similarity in state.get("peers") or ():
-        with suppress(PeerError):
-            contact = read_contact(bytes.fromhex(signed))
-            peer.introduce(now, [Entry(contact, limits.AGE, bytes.fromhex(profile), similarity)])
+    remembered = state.get("peers")
+    for row in remembered if type(remembered) is list else ():
+        with suppress(*_UNFIT):
+            contact, profile = read_contact(bytes.fromhex(row[0])), bytes.fromhex(row[1])
+            if len(profile) == size and 0 <= row[2] < 2:
+                peer.introduce(now, [Entry(contact, limits.AGE, profile, min(1, row[2]))])
+
+
+def _array(values: Any, *shape: int) -> Array:
+    array = np.array(values, np.float64)
+    if array.shape != shape or not (abs(array) <= limits.PHI).all():
+        raise ValueError("numbers of the wrong shape or size")
+    return array

@@ -48,11 +48,8 @@ class Asker:
         """The answer, and the newest record of the peer that gave it."""
         contact, address, fields = await self.call(request.to, self._codec.encode(request.message))
         try:
-            # What comes through a relay is from afar, even if the relay is on this machine.
-            local = self._presence.is_local(address.host) and (
-                contact.loopback or address in contact.addresses
-            )
-            answer = self._codec.decode(fields, local=local)
+            # Any other address of this machine may be a relay, with a far peer behind it.
+            answer = self._codec.decode(fields, local=address.scope == "loopback")
             if type(answer) is not ANSWERS[type(request.message)]:
                 raise PeerError("an answer of the wrong kind")
         except PeerError:
@@ -103,7 +100,7 @@ class Asker:
             raise ExchangeError("another peer")
         if greeting.swarm != self._sealer.swarm:
             raise ExchangeError("settings")
-        if greeting.contact.loopback and not self._presence.is_local(address.host):
+        if greeting.contact.loopback and address.scope != "loopback":
             raise ExchangeError("forbidden")
         return greeting.contact
 

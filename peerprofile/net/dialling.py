@@ -2,10 +2,12 @@
 
 import asyncio
 import socket
-from functools import lru_cache
+from functools import lru_cache, partial
+from typing import Any
 
 import aiohttp
 from aiohttp.abc import ResolveResult
+from aiohttp.client_proto import ResponseHandler
 from yarl import URL
 
 from peerprofile import limits
@@ -36,11 +38,22 @@ class _Resolver(aiohttp.ThreadedResolver):
         raise OSError(f"{host} has no address that may be dialled")
 
 
+class _OneAnswer(ResponseHandler):
+    """aiohttp would queue, without end, answers that nobody asked for on an idle connection."""
+
+    def feed_data(self, data: Any, size: int = 0) -> None:
+        if not self._buffer:
+            super().feed_data(data, size)
+        elif self.transport:
+            self.transport.abort()
+
+
 class Dialler:
     """Several peers in one process may share one, to share its open connections."""
 
     def __init__(self, *, keep_alive: bool = True) -> None:
         connector = aiohttp.TCPConnector(limit=0, resolver=_Resolver(), force_close=not keep_alive)
+        connector._factory = partial(_OneAnswer, loop=asyncio.get_running_loop())
         self._session = aiohttp.ClientSession(
             connector=connector,
             timeout=aiohttp.ClientTimeout(),

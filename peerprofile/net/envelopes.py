@@ -144,8 +144,11 @@ class Sealer:
         fields = _open(self._swarm_key, salt, sealed, bound)
         _check_version(fields)
         try:
-            swarm = SwarmSettings(*fields["swarm"][:2])
-            return Greeting(read_contact(fields["from"]), swarm, str(fields["seen"])[:64])
+            (dimensions, operator), seen = fields["swarm"][:2], fields["seen"]
+            swarm = SwarmSettings(dimensions, operator)
+            if type(seen) is not str:
+                raise TypeError("the host is not text")
+            return Greeting(read_contact(fields["from"]), swarm, seen[:64])
         except (ValueError, TypeError, LookupError):
             raise PeerError("a malformed greeting") from None
 

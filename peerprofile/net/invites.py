@@ -37,8 +37,8 @@ class Invite:
             if type(secret) is not str or not secret:
                 raise ValueError("no secret")
             swarm = SwarmSettings(dimensions, operator)
-            return cls(secret, swarm, tuple(Address.parse(str(a)) for a in addresses))
-        except (ValueError, TypeError, LookupError, msgpack.UnpackException):
+            return cls(secret, swarm, tuple(map(Address.parse, addresses)))
+        except (ValueError, TypeError, LookupError, AttributeError, msgpack.UnpackException):
             raise PeerprofileError(
                 "That invite is mistyped or cut short. "
                 "Copy the whole line that `peerprofile invite` prints on your friend's machine."

@@ -19,6 +19,10 @@ from peerprofile.protocol.addresses import Address
 
 _log = logging.getLogger("peerprofile")
 
+# aiohttp would otherwise name its version, and Python's.
+ANONYMOUS = {"Server": "-"}
+_THEIR_MISTAKES = (HttpProcessingError, web.RequestPayloadError, ConnectionError)
+
 Handler = Callable[[web.BaseRequest], Awaitable[web.StreamResponse]]
 
 
@@ -52,56 +56,83 @@ class _Connection:
     trusted: bool = False
 
 
-class QuietLog(logging.LoggerAdapter[logging.Logger]):
-    """aiohttp logs a traceback for malformed HTTP. That is the other end's mistake: count it."""
+def refusal() -> web.Response:
+    response = web.Response(status=403, headers=ANONYMOUS)
+    response.force_close()
+    return response
 
-    def __init__(self, logger: logging.Logger, refused: Counter[str]) -> None:
-        super().__init__(logger)
-        self._refused = refused
+
+class _QuietLog(logging.LoggerAdapter[logging.Logger]):
+    """aiohttp logs a traceback for a broken request, which is the other end's mistake."""
 
     def exception(self, msg: object, *args: object, **kwargs: Any) -> None:
-        if isinstance(kwargs.get("exc_info"), HttpProcessingError | ConnectionError):
-            self._refused["malformed"] += 1
-        else:
+        if not isinstance(kwargs.get("exc_info"), _THEIR_MISTAKES):
             super().exception(msg, *args, **kwargs)
 
     def debug(self, msg: object, *args: object, **kwargs: Any) -> None:
-        if isinstance(kwargs.get("exc_info"), HttpProcessingError):
-            self._refused["malformed"] += 1
+        pass
+
+
+class _Handler(web.RequestHandler):
+    """aiohttp would quote malformed HTTP back, under its own name and version."""
+
+    refused: Counter[str]
+
+    def handle_error(
+        self,
+        request: web.BaseRequest,
+        status: int = 500,
+        exc: BaseException | None = None,
+        message: str | None = None,
+    ) -> web.StreamResponse:
+        if isinstance(exc, _THEIR_MISTAKES) and not request.writer.output_size:
+            self.refused["malformed"] += 1
+            return refusal()
+        return super().handle_error(request, status, exc, message)
 
 
 class Server(web.Server):
     """Every connection has a deadline, which only a request that `trust` vouches for extends."""
 
-    def __init__(self, handler: Handler, refused: Counter[str]) -> None:
+    def __init__(self, handler: Handler, refused: Counter[str], **options: Any) -> None:
         self._refused = refused
+        defaults = {"lingering_time": 0, "max_headers": 64, "read_bufsize": limits.REQUEST_BYTES}
         super().__init__(
             handler,
-            logger=QuietLog(_log, refused),
+            logger=_QuietLog(_log),
             access_log=None,
             auto_decompress=False,
-            lingering_time=0,
-            max_headers=64,
-            read_bufsize=limits.REQUEST_BYTES,
+            **defaults | options,
         )
         self._open: dict[web.RequestHandler, _Connection] = {}
         self._listener: asyncio.Server | None = None
+        self._closed = False
+
+    def __call__(self) -> web.RequestHandler:
+        handler = _Handler(self, loop=self._loop, **self._kwargs)
+        handler.refused = self._refused
+        return handler
 
     async def serve(self, listener: socket.socket) -> None:
         self._listener = await self._loop.create_server(self, sock=listener, backlog=512)
 
     async def close(self) -> None:
+        self._closed = True
         if self._listener:
             self._listener.close()
         self.pre_shutdown()
         await self.shutdown(0.1)
 
-    def trust(self, request: web.BaseRequest, seconds: float = limits.IDLE_SECONDS) -> None:
+    def trust(self, request: web.BaseRequest, seconds: float | None = None) -> None:
         if connection := self._open.get(request.protocol):
+            seconds = limits.IDLE_SECONDS if seconds is None else seconds
             connection.trusted, connection.deadline = True, self._loop.time() + seconds
 
     def connection_made(self, handler: web.RequestHandler, transport: asyncio.Transport) -> None:
         super().connection_made(handler, transport)
+        if self._closed:  # accepted a moment too early, and must not keep a former swarm alive
+            self._loop.call_soon(transport.abort)
+            return
         if len(self._open) >= limits.CONNECTIONS:
             # A few newcomers are spared, or members' idle connections would lock them out.
             strangers = [h for h, connection in self._open.items() if not connection.trusted]

@@ -1,11 +1,12 @@
 """Where this peer can be dialled: the addresses that go into its record and its invites."""
 
+import ipaddress
 from collections.abc import Sequence
 from typing import Literal
 
 from peerprofile import limits
 from peerprofile.net.envelopes import Sealer
-from peerprofile.net.interfaces import own_hosts
+from peerprofile.net.interfaces import own_hosts, own_networks
 from peerprofile.protocol.addresses import Address, scope
 
 Reachability = Literal["unknown", "direct", "relayed", "unreachable"]
@@ -20,7 +21,7 @@ class Presence:
         self._advertise = advertise
         self._outward = False
         self._seen: list[str] = []
-        self._own_hosts = own_hosts()
+        self.look_again()
         self.reached: Sequence[Address] | None = None  # by a member that dialled back
         self.relays: Sequence[Address] = ()
         self.publish()
@@ -46,9 +47,17 @@ class Presence:
         if scope(host) in ("private", "public") and host not in self._seen:
             self._seen = [host, *self._seen[:1]]
 
-    def look_again(self) -> None:
+    def look_again(self) -> list[str]:
         """A laptop's addresses change as it moves."""
-        self._own_hosts = own_hosts()
+        self._own_hosts, self._own_networks = own_hosts(), own_networks()
+        return self._own_hosts
+
+    def is_on_lan(self, address: Address) -> bool:
+        try:
+            ip = ipaddress.ip_address(address.host)
+        except ValueError:
+            return False
+        return any(ip in network for network in self._own_networks)
 
     def candidates(self) -> list[Address]:
         """The addresses that are worth a member's dialling back."""

@@ -4,6 +4,7 @@ import asyncio
 import base64
 import logging
 import random
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -31,7 +32,7 @@ class Reaching:
         self._transport = transport
         self._presence = transport.presence
         self._members = members
-        self._relays: dict[bytes, Address] = {}
+        self._relays: dict[bytes, tuple[Address, ...]] = {}
         self._holding = Tasks()
         self._relay_lost = asyncio.Event()
         transport.answerer.dial_back = self._dial_back
@@ -41,26 +42,45 @@ class Reaching:
         try:
             while True:
                 self._relay_lost.clear()
-                if self._members() and await self._check() and await self._arrange():
-                    # Two relays are safer than one, so keep looking while a swarm is young.
-                    done = self._presence.reached or len(self._relays) == RELAYS
-                    pause = _RECHECK_SECONDS if done else min(max(2 * pause, 5), _RECHECK_SECONDS)
-                else:
-                    pause = min(2 * pause, 30) if self._members() else max(quickest, 0.5)
-                with suppress(TimeoutError):
-                    await asyncio.wait_for(self._relay_lost.wait(), pause)
+                situation = self._situation()
+                if not self._members():
+                    pause = max(quickest, 0.5)
+                elif not (await self._check() and await self._arrange()):
+                    pause = min(2 * pause, 30)
+                elif self._presence.reached or len(self._relays) == RELAYS:
+                    pause = _RECHECK_SECONDS
+                else:  # Two relays are safer than one, so keep looking while a swarm is young.
+                    pause = min(max(2 * pause, 5), _RECHECK_SECONDS)
+                if await self._changes(situation, pause, max(5 * quickest, 1)):
                     pause = quickest
                     await asyncio.sleep(pause)
         finally:
             await self._holding.close()
 
+    def _situation(self) -> object:
+        """What a verdict depends on: our addresses, and how far away a witness can be."""
+        return self._presence.look_again(), min(map(self._nearness, self._members()), default=None)
+
+    async def _changes(self, situation: object, seconds: float, glance: float) -> bool:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                while not self._relay_lost.is_set():
+                    with suppress(TimeoutError):
+                        await asyncio.wait_for(self._relay_lost.wait(), glance)
+                    if self._situation() != situation:
+                        break
+                return True
+        return False
+
     async def _check(self) -> bool:
         """Whether any member gave a verdict."""
-        self._presence.look_again()
         verdicts = await asyncio.gather(*map(self._witness, self._best_placed()[:_WITNESSES]))
         if not (given := [verdict for verdict in verdicts if verdict is not None]):
+            self._presence.publish()  # our addresses may have changed
             return False
-        self._presence.reached = given[0] if all(given) else []
+        # An address that every witness reached comes before one that works only on the LAN.
+        reached = Counter(address for verdict in given for address in verdict)
+        self._presence.reached = [a for a, _ in reached.most_common()] if all(given) else []
         return True
 
     async def _witness(self, member: Contact) -> list[Address] | None:
@@ -81,12 +101,15 @@ class Reaching:
         """Whether we can now be reached, one way or the other."""
         if self._presence.reached:
             await self._holding.close()
+            self._relays.clear()
         else:
             free = [m for m in self._best_placed() if m.addresses and m.id not in self._relays]
             for member in free[: 3 * RELAYS]:
                 if len(self._relays) < RELAYS:
                     with suppress(ExchangeError):
                         await self._attach(member)
+            if self._relays:  # whoever chose us as a relay can be reached no better than we can
+                self._transport.relay.detach_all()
         self._publish()
         return bool(self._presence.reached or self._relays)
 
@@ -99,7 +122,8 @@ class Reaching:
             return
         proof = transport.sealer.seal_request(member, {"kind": "attach"})
         socket = await transport.dialler.open_socket(address, base64.b64encode(proof).decode())
-        self._relays[member.id] = address
+        # What works for us may be its address on our LAN. Its first is the one for outsiders.
+        self._relays[member.id] = tuple(dict.fromkeys((member.addresses[0], address)))
         _log.info("This peer cannot be dialled, so the member at %s relays for it.", address)
 
         async def hold() -> None:
@@ -114,17 +138,22 @@ class Reaching:
         self._holding.start(hold())
 
     def _publish(self) -> None:
-        self._presence.relays = list(self._relays.values())
+        relays = (address for addresses in self._relays.values() for address in addresses)
+        self._presence.relays = list(dict.fromkeys(relays))
         self._presence.publish()
 
     def _best_placed(self) -> list[Contact]:
         """Those most likely to be outside our LAN come first."""
         members = self._members()
         random.shuffle(members)
-        nearness = {"public": 0, "name": 0, "private": 1, "loopback": 2}
-        return sorted(
-            members, key=lambda m: min((nearness[a.scope] for a in m.addresses), default=3)
-        )
+        return sorted(members, key=self._nearness)
+
+    def _nearness(self, member: Contact) -> int:
+        if not member.addresses:
+            return 4
+        if (first := member.addresses[0]).scope == "loopback":
+            return 3
+        return 2 if self._presence.is_on_lan(first) else int(first.scope == "private")
 
     async def _dial_back(self, sender: Contact, question: Fields, local: bool) -> Fields:
         async def reaches(text: object) -> bool:

@@ -22,9 +22,18 @@ from peerprofile.net.tasks import Tasks
 
 
 class _Attached:
-    def __init__(self, socket: web.WebSocketResponse) -> None:
+    def __init__(self, socket: web.WebSocketResponse, request: web.BaseRequest) -> None:
         self.socket = socket
         self.waiting: dict[bytes, asyncio.Future[bytes]] = {}
+        self._request = request
+
+    def close(self) -> None:
+        """The peer learns at once that it has lost a relay, and its askers that it is gone."""
+        if self._request.transport:
+            self._request.transport.abort()
+        for waiting in self.waiting.values():
+            if not waiting.done():
+                waiting.set_result(b"")
 
 
 class Relay:
@@ -48,11 +57,9 @@ class Relay:
             max_msg_size=limits.ANSWER_BYTES + 16,
         )
         await socket.prepare(request)
-        replaced, attached = self.attached.get(peer), _Attached(socket)
-        self.attached[peer] = attached
+        self.detach(peer)
+        attached = self.attached[peer] = _Attached(socket, request)
         try:
-            if replaced:
-                await replaced.socket.close()
             with suppress(TimeoutError, ConnectionError):
                 async for frame in socket:
                     if frame.type is not WSMsgType.BINARY:
@@ -61,11 +68,16 @@ class Relay:
                         waiting.set_result(frame.data[4:])
         finally:
             if self.attached.get(peer) is attached:
-                del self.attached[peer]
+                self.detach(peer)
         return socket
 
     def detach(self, peer: bytes) -> None:
-        self.attached.pop(peer, None)
+        if attached := self.attached.pop(peer, None):
+            attached.close()
+
+    def detach_all(self) -> None:
+        for peer in list(self.attached):
+            self.detach(peer)
 
     def forward(self, peer: bytes, request: bytes, local: bool) -> Awaitable[bytes] | None:
         """None unless the peer is attached. The answer is empty if none came."""

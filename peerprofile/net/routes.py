@@ -9,12 +9,11 @@ from aiohttp.http import HttpProcessingError
 
 from peerprofile import limits
 from peerprofile.net.answering import Answerer
-from peerprofile.net.listening import Server
+from peerprofile.net.listening import ANONYMOUS, Server, refusal
 from peerprofile.net.presence import Presence
 from peerprofile.net.relay import Relay
 
-# aiohttp would otherwise name its version, and Python's.
-_HEADERS = {"Server": "-"}
+_UNWANTED_HEADERS = ("Content-Encoding", "Transfer-Encoding", "Upgrade")
 
 
 class Routes:
@@ -37,7 +36,7 @@ class Routes:
 
     async def _exchange(self, request: web.BaseRequest) -> web.StreamResponse:
         size, headers = request.content_length, request.headers
-        if size is None or "Content-Encoding" in headers or "Transfer-Encoding" in headers:
+        if size is None or any(map(headers.__contains__, _UNWANTED_HEADERS)):
             return self._refuse("malformed")
         if size > limits.REQUEST_BYTES:
             return self._refuse("oversized")
@@ -54,7 +53,7 @@ class Routes:
 
         local = self._presence.is_local(host)
         answer = await self._answerer.respond(sealed, local=local, member_at=member_at)
-        return web.Response(body=answer, headers=_HEADERS) if answer else self._refuse()
+        return web.Response(body=answer, headers=ANONYMOUS) if answer else self._refuse()
 
     async def _attach(self, request: web.BaseRequest) -> web.StreamResponse:
         try:
@@ -74,6 +73,4 @@ class Routes:
     def _refuse(self, cause: str | None = None) -> web.Response:
         if cause:
             self._refused[cause] += 1
-        response = web.Response(status=403, headers=_HEADERS)
-        response.force_close()
-        return response
+        return refusal()

@@ -58,12 +58,9 @@ def scope(host: str) -> Scope:
             return "loopback"
         return "name" if _NAME.fullmatch(host) else "forbidden"
     if isinstance(ip, ipaddress.IPv6Address):
-        if ip in _NAT64:
-            return (
-                "public"
-                if scope(str(ipaddress.IPv4Address(ip.packed[12:]))) == "public"
-                else ("forbidden")
-            )
+        # A gateway would carry these to the IPv4 address inside.
+        if inside := ipaddress.IPv4Address(ip.packed[12:]) if ip in _NAT64 else ip.sixtofour:
+            return "public" if scope(str(inside)) == "public" else "forbidden"
         ip = ip.ipv4_mapped or ip
     if ip.is_loopback:
         return "loopback"

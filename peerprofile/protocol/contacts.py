@@ -56,9 +56,11 @@ def read_contact(signed: bytes) -> Contact:
     return Contact(key, serial, nonce, addresses, relays, loopback, signed)
 
 
-def _dialable(texts: list[object]) -> tuple[Address, ...]:
+def _dialable(texts: object) -> tuple[Address, ...]:
+    if type(texts) is not list:
+        raise TypeError("addresses that are not a list")
     addresses = []
     for text in texts[: limits.ADDRESSES]:
         with suppress(ValueError):  # a later release may have other forms of address
-            addresses.append(Address.parse(str(text)))
+            addresses.append(Address.parse(text if type(text) is str else ""))
     return tuple(address for address in addresses if address.is_dialable)

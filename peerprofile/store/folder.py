@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from peerprofile.errors import PeerprofileError
@@ -36,7 +37,8 @@ class Folder:
                 os.fsync(out.fileno())
             draft.replace(file)
         except OSError as error:
-            draft.unlink(missing_ok=True)
+            with suppress(OSError):
+                draft.unlink()
             raise PeerprofileError(
                 f"Cannot write {file}: {error.strerror}. Check the disk's space and permissions."
             ) from None

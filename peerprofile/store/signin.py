@@ -1,8 +1,11 @@
 """The link that opens a daemon's web page, signed in."""
 
+from urllib.parse import quote
+
 from peerprofile.store.folder import Folder
 
 
 def page_link(folder: Folder) -> str:
-    """The token is in the fragment, which a browser never sends or logs."""
-    return f"{folder.read(folder.api)}/#token={folder.read(folder.token)}"
+    """The token is in the fragment, which a browser never sends to a server."""
+    token = quote(folder.read(folder.token) or "", safe="")
+    return f"{folder.read(folder.api)}/#token={token}"

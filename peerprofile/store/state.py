@@ -2,9 +2,11 @@
 
 import json
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
+from peerprofile.errors import PeerprofileError
 from peerprofile.store.database import open_store, transaction
 from peerprofile.store.folder import Folder
 
@@ -26,6 +28,18 @@ def put(db: sqlite3.Connection, values: Mapping[str, Any]) -> None:
 def read(folder: Folder) -> dict[str, Any]:
     with open_store(folder) as db:
         return {name: get(db, name) for (name,) in db.execute("SELECT name FROM state").fetchall()}
+
+
+@contextmanager
+def reading(folder: Folder) -> Iterator[None]:
+    """Around code that takes saved values apart: SQLite cannot see damage inside one."""
+    try:
+        yield
+    except (ValueError, TypeError, LookupError, AttributeError):
+        raise PeerprofileError(
+            f"The store {folder.store} is damaged (its saved state is unreadable). It is "
+            "untouched. Restore it from a backup, or export your ratings and move it away."
+        ) from None
 
 
 def write(folder: Folder, values: Mapping[str, Any]) -> None:

@@ -1,0 +1,41 @@
+"""Reading what a request to the local API asks for."""
+
+from typing import Any, TypeVar
+
+from aiohttp import web
+
+from peerprofile.errors import PeerprofileError
+
+Value = TypeVar("Value")
+
+
+async def body_of(request: web.Request) -> dict[str, Any]:
+    try:
+        body = await request.json() if request.can_read_body else {}
+    except (ValueError, LookupError, RecursionError):
+        body = None
+    if not isinstance(body, dict):
+        raise PeerprofileError("The body must be a JSON object.")
+    return body
+
+
+def field(body: dict[str, Any], name: str, kind: type[Value]) -> Value:
+    if not isinstance(value := body.get(name), kind):
+        raise PeerprofileError(
+            f"The body needs `{name}`, {'text' if kind is str else 'a boolean'}."
+        )
+    return value
+
+
+def query_of(request: web.Request, readers: dict[str, Any]) -> dict[str, Any]:
+    values = {}
+    for name in readers.keys() & request.query.keys():
+        try:
+            values[name] = readers[name](request.query[name])
+        except (ValueError, KeyError):
+            raise PeerprofileError(f"{request.query[name]!r} is no value for `{name}`.") from None
+    return values
+
+
+def truth(text: str) -> bool:
+    return {"true": True, "1": True, "false": False, "0": False}[text.lower()]

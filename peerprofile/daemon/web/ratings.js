@@ -1,0 +1,128 @@
+// The "My ratings" view. It searches all of them, and draws one page.
+
+import { download } from "./api.js";
+import { $, element, rowButton, showEach, write } from "./dom.js";
+import { everything, load, onChange, rate, remove, setPrivate } from "./library.js";
+import { stars } from "./stars.js";
+import { tag, titleOf } from "./titles.js";
+import { attempt } from "./toast.js";
+import { counted, number } from "./words.js";
+
+const PAGE = 50;
+const FILTERS = {
+  all: () => true,
+  shared: (rating) => rating.shared,
+  private: (rating) => rating.private,
+  dismissed: (rating) => rating.dismissed,
+  seen: (rating) => rating.stars === null && !rating.dismissed,
+};
+const alphabet = new Intl.Collator(undefined, { numeric: true });
+const ORDERS = {
+  newest: () => 0,
+  stars: (a, b) => (b.stars ?? 0) - (a.stars ?? 0),
+  title: (a, b) => alphabet.compare(a.title, b.title),
+};
+
+const searchable = new Map();
+let loadedAt = null; // the status's counts at the last load
+let page = 0;
+
+export async function update(status, afresh) {
+  const seen = `Peers can see ${counted(status.shared, "like")}, without stars or dates.`;
+  const promise = "Ratings stay on this computer. Peers see only likes, without stars or dates.";
+  write($("ratings-lead"), status.ratings ? `${counted(status.ratings, "rating")}. ${seen}` : promise);
+  const counts = [status.ratings, status.likes, status.shared].join();
+  if (!afresh && counts === loadedAt) return;
+  loadedAt = counts;
+  await load();
+  if (!everything().length) $("naming").open = true;
+  draw();
+}
+
+function fold(text) {
+  return text.normalize("NFKD").replace(/[\p{M}'’]/gu, "").toLowerCase();
+}
+
+function matching(ratings) {
+  const words = fold($("search").value).split(/\s+/).filter(Boolean);
+  const hasWords = ({ title }) => {
+    if (!searchable.has(title)) searchable.set(title, fold(title));
+    return words.every((word) => searchable.get(title).includes(word));
+  };
+  const shown = ratings.filter(FILTERS[$("show").value]);
+  return (words.length ? shown.filter(hasWords) : shown).reverse().sort(ORDERS[$("order").value]);
+}
+
+function draw() {
+  const all = everything();
+  const found = matching(all);
+  const pages = Math.max(1, Math.ceil(found.length / PAGE));
+  page = Math.max(0, Math.min(page, pages - 1));
+  const shown = found.slice(page * PAGE, (page + 1) * PAGE);
+  showEach($("ratings"), shown, row);
+
+  $("ratings-tools").hidden = $("ratings-foot").hidden = !all.length;
+  $("no-ratings").hidden = found.length > 0;
+  write($("no-ratings"), all.length ? "Nothing fits this search." : "No ratings yet. Import a file, or rate something by name.");
+  const range = `${number(page * PAGE + 1)} to ${number(page * PAGE + shown.length)} of ${number(found.length)}`;
+  write($("page-place"), pages > 1 ? range : counted(found.length, "item"));
+  $("pages").hidden = pages === 1;
+  $("previous").disabled = page === 0;
+  $("next").disabled = page === pages - 1;
+}
+
+function row(rating) {
+  const { item, title } = rating;
+  const privacy = rating.private ? "Allow sharing" : "Make private";
+  return element(
+    "li",
+    {},
+    element(
+      "div",
+      { class: "about" },
+      titleOf(
+        rating,
+        rating.shared && tag("Peers can see", "shared"),
+        rating.private && tag("Private", "private"),
+        rating.dismissed && tag("Dismissed"),
+        FILTERS.seen(rating) && tag("Seen"),
+      ),
+    ),
+    element(
+      "div",
+      { class: "actions" },
+      stars(title, rating.stars, (value) => rate(item, value)),
+      rowButton("private", privacy, `${privacy}: ${title}`, () => setPrivate(item, !rating.private)),
+      rowButton("remove", "Remove", `Remove ${title}`, () => remove(item)),
+    ),
+  );
+}
+
+async function save(format) {
+  const href = URL.createObjectURL(await download(format));
+  element("a", { href, download: `peerprofile-ratings.${format}` }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+for (const id of ["search", "show", "order"]) {
+  $(id).addEventListener("input", () => {
+    page = 0;
+    draw();
+  });
+}
+for (const [id, step] of [["previous", -1], ["next", 1]]) {
+  $(id).addEventListener("click", () => {
+    page += step;
+    draw();
+    $("ratings-tools").scrollIntoView();
+    $("ratings").querySelector("a, [tabindex='0']").focus({ preventScroll: true });
+  });
+}
+for (const button of document.querySelectorAll("[data-export]")) {
+  button.addEventListener("click", () => attempt(() => save(button.dataset.export)));
+}
+onChange(() => {
+  // One change can also alter which other likes are shared.
+  loadedAt = null;
+  if (!$("ratings-view").hidden) draw();
+});

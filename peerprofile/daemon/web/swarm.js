@@ -1,0 +1,55 @@
+// The "Swarm" view: how this peer is doing.
+
+import { $, element, showEach, showNotes, write } from "./dom.js";
+import { updateInvites } from "./invites.js";
+import { bytes, counted, number, span, STATES } from "./words.js";
+
+const MEANINGS = {
+  alone: "This peer has nobody to ask yet. Invite a friend, or join their swarm.",
+  learning: "This peer is finding the people most like you. You can already ask it.",
+  settled: "This peer has found the people most like you, and checks only now and then.",
+};
+
+export async function update(status, afresh) {
+  $("swarm-state").dataset.state = status.state;
+  write($("swarm-state"), STATES[status.state]);
+  write($("swarm-words"), MEANINGS[status.state]);
+  const failing = status.known ? [] : status.seeds.filter((seed) => !["self", "answered"].includes(seed.outcome));
+  showNotes($("seeds"), failing.map((seed) => `Still trying ${seed.address}. ${seed.detail}`), "warning");
+  showEach($("facts"), Object.entries(facts(status)), ([name, value]) =>
+    element("div", {}, element("dt", {}, name), element("dd", {}, value)),
+  );
+  plot(status.drifts);
+  await updateInvites(status, afresh);
+}
+
+function facts(status) {
+  const reachability = {
+    unknown: "Not known until a member calls back",
+    direct: `Yes, at ${status.addresses.join(", ")}`,
+    relayed: `Through a member at ${status.relays.join(", ")}`,
+    unreachable: "No. You can ask others, but they cannot ask you.",
+  };
+  return {
+    Peers: `${number(status.known)} known, ${counted(status.links, "link")}, ${number(status.vicinity)} in your vicinity`,
+    Reachable: reachability[status.reachability],
+    Traffic: `${bytes(status.bytes_sent)} sent, ${bytes(status.bytes_received)} received`,
+    Running: `${span(status.uptime)}, ${counted(status.rounds, "round")}`,
+    "This peer": status.id.slice(0, 8),
+  };
+}
+
+function plot(drifts) {
+  const top = Math.max(0, ...drifts);
+  $("drift").hidden = drifts.length < 2 || top === 0;
+  $("no-drift").hidden = !$("drift").hidden;
+  if ($("drift").hidden) return;
+  const line = drifts.map((drift, n) => `${(100 * n) / (drifts.length - 1)},${100 - (100 * drift) / top}`).join(" ");
+  $("drift").querySelector("polyline").setAttribute("points", line);
+  $("drift").querySelector("polygon").setAttribute("points", `0,100 ${line} 100,100`);
+  const [most, now] = [top, drifts.at(-1)].map((drift) => drift.toFixed(3));
+  $("drift").querySelector("svg").setAttribute("aria-label", `Drift was at most ${most}, and is now ${now}`);
+  write($("drift-top"), most);
+  write($("drift-from"), `${counted(drifts.length, "round")} ago`);
+  write($("drift-now"), `now ${now}`);
+}
