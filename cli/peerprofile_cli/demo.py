@@ -30,13 +30,7 @@ _ROWS_SHOWN = 6
 )
 @lab_options.like_option
 @lab_options.peers_option
-@click.option(
-    "--rounds",
-    type=click.IntRange(min=1),
-    default=60,
-    metavar="N",
-    help="For each peer. [default: 60]",
-)
+@lab_options.rounds_option(60)
 @lab_options.recommendations_option
 @click.option("--keep", is_flag=True, help="Stay up, and print an invite to join with.")
 @click.option("--data", hidden=True, expose_value=False)
@@ -56,8 +50,7 @@ def demo(
     from peerprofile.lab.local_swarm import LocalSwarm
 
     if ratings:
-        data = datasets.read(ratings, like)
-        data = data.sample(peers, 0) if peers else data
+        data = lab_options.read(ratings, like, peers, 0)
     else:
         data = builtin.builtin(peers or _BUILT_IN_PEERS, 0)
     say(f"{data.name}: starting {counted(len(data.people), 'daemon')}, one for each person.")

@@ -1,13 +1,56 @@
 """Options that the commands which run a whole swarm share."""
 
+import math
 import os
+from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from peerprofile import limits
 from peerprofile.errors import PeerprofileError
+from peerprofile.protocol.swarm import OPERATORS
+
+if TYPE_CHECKING:
+    from peerprofile.lab.datasets import DataSet
 
 RATINGS_HELP = "A MovieLens folder or zip, or a user,item,rating CSV."
+DIMENSIONS = click.IntRange(1, limits.DIMENSIONS)
+VOTERS = click.IntRange(1, limits.MOST_VOTERS)
+
+
+class Number(click.FloatRange):
+    """click's own range lets NaN through."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if math.isnan(number := super().convert(value, param, ctx)):
+            self.fail(f"{value} is not a number", param, ctx)
+        return number
+
+
+class Several(click.ParamType):
+    """Values with commas between them."""
+
+    name = "list"
+
+    def __init__(self, each: click.ParamType) -> None:
+        self._each = each
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return list(dict.fromkeys(self._each.convert(v, param, ctx) for v in value.split(",")))
+
+
+def read(ratings: Path, like: float | None, peers: int | None, seed: int) -> "DataSet":
+    from peerprofile.lab import datasets
+
+    data = datasets.read(ratings, like)
+    return data.sample(peers, seed) if peers else data
+
+
+def rounds_option(default: int) -> Callable[[Any], Any]:
+    told = f"For each peer. [default: {default}]"
+    return click.option("--rounds", type=click.IntRange(1), default=default, metavar="N", help=told)
 
 
 def _writable(ctx: click.Context, _: click.Parameter, path: Path | None) -> Path | None:
@@ -36,4 +79,9 @@ recommendations_option = click.option(
     metavar="OUT.csv",
     help="Poll for everyone's top 10, and write user,rank,item.",
 )
-seed_option = click.option("--seed", default=0, metavar="S", help="One seed gives one result.")
+seed_option = click.option(
+    "--seed", type=click.IntRange(0), default=0, metavar="S", help="One seed gives one result."
+)
+operator_option = click.option(
+    "--operator", type=click.Choice(OPERATORS), default="shift", help="[default: shift]"
+)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from peerprofile_cli.lab_options import seed_option
 from peerprofile_cli.options import json_option, plot_option
 from peerprofile_cli.output import print_json, print_table, progress, say
 
@@ -21,7 +22,7 @@ NAMES = ("profiles", "ratings", "agreement", "synchronous", "convergence")
     help="For agreement: a MovieLens folder or zip, or a user,item,rating file. "
     "[default: generated ratings]",
 )
-@click.option("--seed", type=click.IntRange(min=0), default=0, help="One seed gives one result.")
+@seed_option
 @json_option
 @plot_option
 def paper(name: str, ratings: Path | None, seed: int, as_json: bool, plot: Path | None) -> None:

@@ -36,6 +36,10 @@ class Central:
         counts = self._mix(np.ones(len(self.users)))
         return self._lists(counts for _ in self.users)
 
+    def votes_among(self, vicinities: list[list[int]]) -> Lists:
+        ballots = (np.bincount(voters, minlength=len(self.users)) for voters in vicinities)
+        return self._lists(self._mix(row.astype(np.float64)) for row in ballots)
+
     def user_knn(self, neighbours: int) -> Lists:
         """The nearest people by cosine vote, each with the square of that cosine."""
         sizes = np.maximum(self.gram.diagonal(), 1)

@@ -71,6 +71,7 @@ class Simulator:
         self._codec = Codec(self.swarm)
         self._events: list[tuple[float, int, Callable[..., None], tuple[Any, ...]]] = []
         self._order = count()
+        self._roll: list[Member] = []
         self._timers: dict[Member, tuple[int, float]] = {}
 
     def join(self, user: str, ratings: Sequence[Rating]) -> Member:
@@ -80,7 +81,8 @@ class Simulator:
         contact = sign_contact(SigningKey(random.randbytes(32)), 1, random.randbytes(12), [address])
         peer = Peer(contact.id, self.swarm, random, Pace(1, self.conditions.slowest_round))
         peer.share(self.now, Sharing(random.randbytes(32), self._swarm_key).likes(ratings))
-        member = Member(user, peer, contact, ratings, self._random.choice(self.up() or [None]))
+        member = Member(user, peer, contact, ratings, self._anyone_up())
+        self._roll.append(member)
         self.members[contact.id] = member
         self._set_timer(member)
         return member
@@ -119,6 +121,11 @@ class Simulator:
     ) -> list[Recommendation]:
         return recommend(polling.ballots, History(member.ratings), 10, rank)
 
+    def _anyone_up(self) -> Member | None:
+        if self._roll and (member := self._random.choice(self._roll)).up:
+            return member
+        return self._random.choice(self.up() or [None])
+
     def _after(self, seconds: float, action: Callable[..., None], *arguments: Any) -> None:
         heapq.heappush(self._events, (self.now + seconds, next(self._order), action, arguments))
 
@@ -139,21 +146,24 @@ class Simulator:
                 peer.introduce(self.now, [Entry(seed.contact, 0, bytes(len(peer.profile)), 0)])
             for request in peer.round(self.now):
                 self.exchanges += 1
-                self._after(self._delay(), self._arrive, member, request)
+                deadline = self.now + limits.EXCHANGE_SECONDS
+                self._after(self._delay(), self._arrive, member, request, deadline)
         self._set_timer(member)
 
     def _return(self, member: Member) -> None:
         member.up = True
 
-    def _arrive(self, asker: Member, request: Request) -> None:
+    def _arrive(self, asker: Member, request: Request, deadline: float) -> None:
         other = self.members[request.to.id]
         question = self._carry(asker, other, request.message)
         answer = question and other.peer.answer(self.now, asker.contact, question)
         self._wake(other)
-        if answer := answer and self._carry(other, asker, answer):
-            self._after(self._delay(), self._end, asker, request, answer)
+        answer = answer and self._carry(other, asker, answer)
+        back = self._delay()
+        if answer and self.now + back <= deadline:
+            self._after(back, self._end, asker, request, answer)
         else:
-            self._after(limits.EXCHANGE_SECONDS, self._end, asker, request, None)
+            self._after(max(0, deadline - self.now), self._end, asker, request, None)
 
     def _end(self, asker: Member, request: Request, answer: Message | None) -> None:
         if not asker.up:

@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from peerprofile.protocol.vectors import Array
+from peerprofile.protocol.vectors import Array, cut
 
 # η. It lets Φ forget what lost replies and dead peers took from the swarm's sum.
 LEAK = 0.002
+# The most that one meeting moves Φ, for each dimension: more than an honest peer's whole term.
+# The leak would take thousands of rounds to forget one unbounded lie.
+LONGEST_MOVE = 1.0
 
 
 class Average:
@@ -25,4 +28,4 @@ class Average:
         Moving by half their difference, and not to their midpoint, keeps the swarm's sum even
         if our value has changed while the messages were under way.
         """
-        self.value = self.value + (theirs - offered) / 2
+        self.value = self.value + cut((theirs - offered) / 2, LONGEST_MOVE * len(theirs))

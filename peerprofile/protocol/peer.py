@@ -44,7 +44,7 @@ class Peer:
         self.pace = pace
         self.directory = Directory(swarm.dimensions)
         self.liveness = Liveness(self.directory, random)
-        self.sample = Sample(random)
+        self.sample = Sample(self.directory, random)
         self.links = Links(self.directory, pace.wake)
         self.probing = Probing(self.directory, self.links, self.sample, random)
         self.vicinity = Vicinity(self.directory, self.links, random)
@@ -85,7 +85,7 @@ class Peer:
         for peer in self.links.to_refresh():
             requests += self._to([peer], self._refresh(now, peer))
         requests += self._to(self.links.to_unlink(), Unlink(self.profile))
-        if partner := self.sample.take_stalest():
+        if partner := self.sample.partner():
             shuffle = Shuffle(self.profile, self.oja.phi.value, self.sample.offer(now))
             requests.append(Request(partner, shuffle))
         if partner := self.vicinity.partner(self.profile):
@@ -209,8 +209,6 @@ class Peer:
         self.liveness.answered(sender.id)
         self.vicinity.trim(self.profile)
         self.directory.meet(now, sender, message.profile)
-        if not self.sample.members:
-            self.sample.merge(now, [Entry(sender, 0, message.profile, 0)])
 
     def _hear(self, now: float, entries: Iterable[Entry]) -> list[Entry]:
         believed = [

@@ -24,7 +24,6 @@ class Probing:
         self._links = links
         self._sample = sample
         self._random = random
-        self.follow_referrals = True  # the lab turns this off to measure the paper's design
 
     def targets(self) -> list[Contact]:
         if not self._links.fingerprint:
@@ -38,8 +37,6 @@ class Probing:
 
     def refer(self, now: float, to: bytes, theirs: Fingerprint, page: int = 0) -> tuple[Entry, ...]:
         """Those of our links that are most similar to another peer."""
-        if not self.follow_referrals:
-            return ()
         ranked = self._links.most_similar_to(theirs, REFERRALS * PAGES + 1)
         others = [(peer, similarity) for peer, similarity in ranked if peer != to]
         start = REFERRALS * (page % min(PAGES, max(1, -(-len(others) // REFERRALS))))

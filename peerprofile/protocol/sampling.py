@@ -5,13 +5,18 @@ from random import Random
 
 from peerprofile import limits
 from peerprofile.protocol.contacts import Contact
+from peerprofile.protocol.directory import Directory
 from peerprofile.protocol.messages import Entry
 
 SWAPPED = 4
+# The share of swaps that are with any known peer. Samples alone can fall apart into two swarms,
+# as when a message over the only bridge is lost, and would never meet again.
+OUTSIDE = 0.125
 
 
 class Sample:
-    def __init__(self, random: Random) -> None:
+    def __init__(self, directory: Directory, random: Random) -> None:
+        self._directory = directory
         self._random = random
         # Each member with its profile, and when it last spoke for itself.
         self.members: dict[bytes, tuple[Contact, bytes, float]] = {}
@@ -19,10 +24,11 @@ class Sample:
     def anyone(self) -> Contact | None:
         return self._random.choice(list(self.members.values()))[0] if self.members else None
 
-    def take_stalest(self) -> Contact | None:
-        """Taking it out flushes the dead. One that lives enters our partner's sample afresh."""
-        if not self.members:
-            return None
+    def partner(self) -> Contact | None:
+        """The stalest member, taken out, which flushes the dead."""
+        if not self.members or self._random.random() < OUTSIDE:
+            known = list(self._directory.peers.values())
+            return self._random.choice(known).contact if known else None
         return self.members.pop(min(self.members, key=lambda peer: self.members[peer][2]))[0]
 
     def offer(self, now: float) -> tuple[Entry, ...]:

@@ -1,0 +1,119 @@
+"""The simulate command."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from peerprofile_cli import lab_options
+from peerprofile_cli.options import json_option, plot_option
+from peerprofile_cli.output import counted, print_json, progress, say
+
+if TYPE_CHECKING:
+    from peerprofile.lab.simulation import Course
+
+
+@click.command()
+@lab_options.ratings_option
+@lab_options.like_option
+@lab_options.peers_option
+@lab_options.rounds_option(150)
+@lab_options.seed_option
+@click.option(
+    "--loss",
+    type=lab_options.Number(0, 1),
+    default=0,
+    metavar="P",
+    help="The chance that a message is lost, each way.",
+)
+@click.option(
+    "--delay",
+    type=lab_options.Number(0, 3_600_000),
+    default=20,
+    metavar="MS",
+    help="A message's mean time on the way. A round is a second. [default: 20]",
+)
+@click.option(
+    "--churn",
+    type=lab_options.Number(0, 1),
+    default=0,
+    metavar="P",
+    help="The chance that a peer leaves in a round, for 20 rounds on average.",
+)
+@click.option("--dimensions", type=lab_options.DIMENSIONS, default=16, help="L. [default: 16]")
+@lab_options.operator_option
+@click.option("--voters", type=lab_options.VOTERS, help="For each query. [default: 150]")
+@lab_options.recommendations_option
+@json_option
+@plot_option
+def simulate(
+    ratings: Path,
+    recommendations: Path | None,
+    as_json: bool,
+    plot: Path | None,
+    **given: Any,
+) -> None:
+    """Run the daemon's own protocol on a virtual clock and a faulty network."""
+    from peerprofile.lab import datasets, plots, simulation
+    from peerprofile.lab.simulator import Conditions
+    from peerprofile.lab.spectrum import off_subspace
+    from peerprofile.protocol.swarm import SwarmSettings
+
+    seed, rounds = given["seed"], given["rounds"]
+    data = lab_options.read(ratings, given["like"], given["peers"], seed)
+    if plot:
+        plots.prepare(plot)
+    say(f"{data.name}: {counted(len(data.people), 'peer')}. {data.note}", err=as_json)
+    conditions = Conditions(given["loss"], given["delay"] / 1000, given["churn"])
+    swarm = SwarmSettings(given["dimensions"], given["operator"])
+    simulator = simulation.gather(data, seed, conditions, swarm)
+    with progress(f"Gossiping for {counted(rounds, 'round')}") as shown:
+        if plot:
+            _draw(plot, simulation.watch(simulator, rounds, shown))
+        else:
+            simulator.run(rounds, shown)
+    up = [member.peer for member in simulator.up()]
+    with progress("Polling") as shown:
+        answers = simulation.ask_everyone(simulator, given["voters"], progress=shown)
+
+    report = {
+        "peers": len(data.people),
+        "peers_up": len(up),
+        "rounds": rounds,
+        "exchanges_per_peer": round(simulator.exchanges / len(data.people), 1),
+        "voters_per_query": round(answers.voters_per_query, 1),
+        "off_subspace": (off := off_subspace(up)) and round(off, 6),
+        "settled": sum(peer.pace.settled for peer in up),
+    }
+    (print_json if as_json else _tell)(report)
+    if recommendations:
+        datasets.write_recommendations(recommendations, data, answers.lists)
+        say(f"Wrote {recommendations}.", err=True)
+    if plot:
+        say(f"Wrote {plot / 'simulate.png'}.", err=True)
+
+
+def _tell(report: dict[str, Any]) -> None:
+    say(
+        f"After {counted(report['rounds'], 'round')}, {report['peers_up']:,} peers are up and "
+        f"{report['settled']:,} have settled."
+    )
+    say(f"A peer asked for {report['exchanges_per_peer']:,.0f} exchanges on average.")
+    say(f"A query had {report['voters_per_query']:,.0f} voters on average.")
+    if (off := report["off_subspace"]) is not None:
+        say(f"{off:.1%} of the coordinates' mass is outside the link graph's top eigenvectors.")
+    say("`peerprofile evaluate` measures how good the recommendations are.")
+
+
+def _draw(folder: Path, course: "Course") -> None:
+    from peerprofile.lab import plots
+
+    curves = {
+        "Mean similarity of chosen links": course.link_similarity,
+        "Profile drift of the median peer": course.drift,
+        "Mass off the eigenspace": [float("nan") if v is None else v for v in course.off_subspace],
+    }
+    with plots.figure(folder, "simulate", len(curves)) as panels:
+        for panel, (title, values) in zip(panels, curves.items(), strict=True):
+            panel.plot(course.rounds, values)
+            panel.set(title=title, xlabel="rounds", ylim=(0, None))
