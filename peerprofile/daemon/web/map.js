@@ -30,7 +30,7 @@ export async function update(status) {
 
   const unplaced = peers.length - placed.length;
   const caption = [
-    `${counted(placed.length, "peer")}, flattened from ${status.dimensions} dimensions to 2.`,
+    `${counted(placed.length, "peer")}, flattened from ${status.dimensions} dimensions.`,
     unplaced > 0 && `Not placed yet: ${counted(unplaced, "peer")}.`,
     !status.profile && "You appear once you have a like in common with someone.",
   ];

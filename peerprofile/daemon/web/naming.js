@@ -35,7 +35,7 @@ $("name-form").addEventListener("submit", async (event) => {
     tell("Choose how many stars.");
     $("name-stars").querySelector("[tabindex='0']").focus();
     // An unticked box must not share an item that is private already.
-  } else if (await rate(name(), given, $("name-private").checked || undefined)) {
+  } else if (await rate({ item: name(), title: title.value.trim() }, given, $("name-private").checked || undefined)) {
     title.value = year.value = author.value = "";
     choose(null);
     title.focus();

@@ -51,7 +51,7 @@ export async function radius() {
 
 function describe() {
   let words = chosen === 1 ? "The nearest peer" : `The nearest ${counted(chosen ?? 0, "peer")}`;
-  if (chosen === null) words = `Best list: ${counted(vicinity, "peer")}`;
+  if (chosen === null) words = `Your vicinity: ${counted(vicinity, "peer")}`;
   else if (chosen >= known) words = `All ${counted(known, "peer")}`;
   write($("radius-words"), words);
   slider.setAttribute("aria-valuetext", words);

@@ -35,6 +35,7 @@ export async function update(status, afresh) {
   if (!afresh && counts === loadedAt) return;
   loadedAt = counts;
   await load();
+  $("ratings-loading").hidden = true;
   if (!everything().length) $("naming").open = true;
   draw();
 }
@@ -54,6 +55,7 @@ function matching(ratings) {
 }
 
 function draw() {
+  if (!$("ratings-loading").hidden) return;
   const all = everything();
   const found = matching(all);
   const pages = Math.max(1, Math.ceil(found.length / PAGE));
@@ -72,7 +74,7 @@ function draw() {
 }
 
 function row(rating) {
-  const { item, title } = rating;
+  const { title } = rating;
   const privacy = rating.private ? "Allow sharing" : "Make private";
   return element(
     "li",
@@ -91,9 +93,9 @@ function row(rating) {
     element(
       "div",
       { class: "actions" },
-      stars(title, rating.stars, (value) => rate(item, value)),
-      rowButton("private", privacy, `${privacy}: ${title}`, () => setPrivate(item, !rating.private)),
-      rowButton("remove", "Remove", `Remove ${title}`, () => remove(item)),
+      stars(title, rating.stars, (value) => rate(rating, value)),
+      rowButton("private", privacy, `${privacy}: ${title}`, () => setPrivate(rating, !rating.private)),
+      rowButton("remove", "Remove", `Remove ${title}`, () => remove(rating)),
     ),
   );
 }
@@ -121,8 +123,8 @@ for (const [id, step] of [["previous", -1], ["next", 1]]) {
 for (const button of document.querySelectorAll("[data-export]")) {
   button.addEventListener("click", () => attempt(() => save(button.dataset.export)));
 }
-onChange(() => {
+onChange(({ saved }) => {
   // One change can also alter which other likes are shared.
-  loadedAt = null;
+  if (saved) loadedAt = null;
   if (!$("ratings-view").hidden) draw();
 });

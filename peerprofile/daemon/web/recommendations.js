@@ -2,7 +2,7 @@
 
 import { get } from "./api.js";
 import { $, element, rowButton, showEach, showNotes, write } from "./dom.js";
-import { dismiss, onChange, rate } from "./library.js";
+import { dismiss, isUnsaved, onChange, rate } from "./library.js";
 import { onRadiusChange, radius, updateRadius } from "./radius.js";
 import { stars } from "./stars.js";
 import { titleOf } from "./titles.js";
@@ -57,7 +57,7 @@ async function ask() {
   try {
     const found = await get("recommendations", { n: wanted, kind, radius: await radius() });
     if (mine !== queries) return;
-    answer = found;
+    answer = { ...found, isFull: found.items.length === wanted };
     draw();
   } finally {
     if (mine === queries) list.removeAttribute("aria-busy");
@@ -67,20 +67,23 @@ async function ask() {
 function draw() {
   const { items, voters, age } = answer;
   $("offers").hidden = !status.known && !items.length && !kind && !status.seeds.length;
-  showEach(list, items.map(({ score, ...shown }) => ({ ...shown, voters })), row);
-  $("more").hidden = items.length < wanted || wanted >= MOST_ITEMS;
-  const turnout = `${voters} of ${answer.asked} answered · radius ${answer.radius.toFixed(2)}`;
+  // Without its score, a row that looks the same stays in place.
+  showEach(list, items.filter(({ item }) => !isUnsaved(item)).map(({ score, ...shown }) => shown), row);
+  list.style.setProperty("--most", Math.max(1, ...items.map((offer) => offer.votes)));
+  $("more").hidden = !answer.isFull || wanted >= MOST_ITEMS;
+  const turnout = `${voters} of ${answer.asked} answered`;
   write($("turnout"), answer.asked ? turnout : "Nobody was asked.");
-  const stale = age === null ? [] : [`Nobody could be asked. This is your last list, from ${span(age)} ago.`];
+  write($("radius-number"), answer.asked ? `radius ${answer.radius.toFixed(2)}` : "");
+  const stale = age === null ? [] : [`This is your last list, from ${span(age)} ago.`];
   // The first steps already say these two at more length.
   const isSaid = (line) => /^You are alone/.test(line) || (!status.ratings && /^You have no likes/.test(line));
   showNotes($("advice"), [...stale, ...answer.advice.filter((line) => !isSaid(line)).map(forPage)]);
 }
 
 function row(offer) {
-  const { item, title, votes, voters, because } = offer;
+  const { title, votes, because } = offer;
   const share = element("span", { class: "share" });
-  share.style.setProperty("--share", votes / voters);
+  share.style.setProperty("--votes", votes);
   const likes = because.flatMap((like, n) => [
     n > 0 && (n === because.length - 1 ? " and " : ", "),
     element("bdi", {}, like),
@@ -93,13 +96,13 @@ function row(offer) {
       { class: "about" },
       titleOf(offer),
       likes.length > 0 && element("p", { class: "because" }, "Because you like ", ...likes),
-      element("p", { class: "votes" }, voters > 0 && share, `${counted(votes, "nearby peer")} like${votes === 1 ? "s" : ""} it`),
+      element("p", { class: "votes" }, share, `${counted(votes, "nearby peer")} like${votes === 1 ? "s" : ""} it`),
     ),
     element(
       "div",
       { class: "actions" },
-      stars(title, null, (value) => rate(item, value)),
-      rowButton("dismiss", "Dismiss", `Dismiss ${title}`, () => dismiss(item)),
+      stars(title, null, (value) => rate(offer, value)),
+      rowButton("dismiss", "Dismiss", `Dismiss ${title}`, () => dismiss(offer)),
     ),
   );
 }
@@ -121,11 +124,13 @@ $("more").addEventListener("click", () => {
 });
 $("ask-again").addEventListener("click", askAgain);
 onRadiusChange(askAgain);
-onChange((item) => {
-  // A query that is under way knows nothing of this change.
-  queries += 1;
-  asked = null;
+onChange(({ saved, item }) => {
+  if (saved) {
+    // A query that is under way knows nothing of this change.
+    queries += 1;
+    asked = null;
+  }
   if (!answer) return;
-  answer.items = answer.items.filter((offer) => offer.item !== item);
+  if (saved) answer.items = answer.items.filter((offer) => offer.item !== item);
   draw();
 });

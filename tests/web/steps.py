@@ -1,0 +1,38 @@
+"""What a person does on the page."""
+
+
+def go(page, view):
+    page.get_by_role("navigation").get_by_role("link", name=view).click()
+
+
+def offer(page, title):
+    return page.locator("#recommendations > li", has=page.locator(".title", has_text=title))
+
+
+def rating(page, title):
+    return page.locator("#ratings > li", has_text=title)
+
+
+def press(within, name):
+    within.get_by_role("button", name=name).click()
+
+
+def give_stars(row, stars):
+    row.get_by_role("button", name=f"{stars} stars", exact=True).click()
+
+
+def drop(page, path):
+    """As the window system does it, so that the page must accept the drag to get the file."""
+    session = page.context.new_cdp_session(page)
+    data = {"items": [], "files": [str(path)], "dragOperationsMask": 1}
+    for step in ("dragEnter", "dragOver", "drop"):
+        session.send("Input.dispatchDragEvent", {"type": step, "x": 300, "y": 300, "data": data})
+
+
+def tab_to(page, target):
+    target.wait_for()
+    for _ in range(40):
+        page.keyboard.press("Tab")
+        if target.evaluate("node => node.contains(document.activeElement)"):
+            return
+    raise AssertionError(f"Tab never reaches {target}")
