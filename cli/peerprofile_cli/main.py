@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+from difflib import get_close_matches
 from importlib import import_module
 
 import click
@@ -63,6 +64,14 @@ class _Commands(click.Group):
         command: click.Command = getattr(import_module(f"peerprofile_cli.{module}"), function)
         return command
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        mistyped = args[0] not in _PLACES and not ctx.resilient_parsing
+        if mistyped and (close := get_close_matches(args[0], _PLACES, 1)):
+            raise click.UsageError(f"No such command {args[0]!r}. Did you mean {close[0]!r}?", ctx)
+        return super().resolve_command(ctx, args)
+
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for heading, names in COMMANDS.items():
             found = {name: self.get_command(ctx, name) for name in names}
@@ -89,7 +98,8 @@ def main() -> None:
         click.echo(error.format_message())
     except click.UsageError as error:
         command = error.ctx.command_path if error.ctx else "peerprofile"
-        _fail(f"{error.format_message().rstrip('.')}. See `{command} --help`.", 2)
+        message = error.format_message().rstrip(".")
+        _fail(f"{message}{'' if message.endswith('?') else '.'} See `{command} --help`.", 2)
     except click.ClickException as error:
         _fail(error.format_message(), 1)
     except PeerprofileError as error:

@@ -66,6 +66,8 @@ def _hints(found: dict[str, Any]) -> list[str]:
     if found["state"] == "alone":
         failing = [seed for seed in found["seeds"] if seed["outcome"] not in ("self", "answered")]
         hints = [f"Still trying {seed['address']}. {seed['detail']}" for seed in failing]
+        if any(seed["outcome"] == "answered" for seed in found["seeds"]):
+            hints.append("A seed has answered, but nobody does now. Try `peerprofile doctor`.")
         hints = hints or ["To bring in a friend, send them what `peerprofile invite` prints."]
     if not found["ratings"]:
         hints.append(

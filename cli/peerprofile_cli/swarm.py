@@ -35,10 +35,19 @@ def invite(former: bool, folder: Folder) -> None:
 
     Send it privately. Whoever has it can see the shared likes of every member.
     """
+    say(str(found := _invite(folder, former)))
+    if found.addresses and all(address.scope == "private" for address in found.addresses):
+        say(
+            f"It works only for someone who can reach {found.addresses[0]}. For friends elsewhere, "
+            "forward that port and run with --advertise HOST:PORT.",
+            err=True,
+        )
+
+
+def _invite(folder: Folder, former: bool) -> Invite:
     with suppress(NotRunningError):
         if not former:
-            say(Client(folder.path).invite())
-            return
+            return Invite.parse(Client(folder.path).invite())
     saved = state.read(folder)
     if not (ours := Membership.remembered(saved, "former swarm" if former else "swarm")):
         raise PeerprofileError(
@@ -47,7 +56,7 @@ def invite(former: bool, folder: Folder) -> None:
             else "There is no swarm yet. `peerprofile run` founds one."
         )
     own = [Address.parse(address) for address in saved.get("invite addresses", ())]
-    say(str(Invite(ours.secret, ours.swarm, tuple(ours.seeds if former else own or ours.seeds))))
+    return Invite(ours.secret, ours.swarm, tuple(ours.seeds if former else own or ours.seeds))
 
 
 @click.command()

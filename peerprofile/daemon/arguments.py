@@ -1,5 +1,9 @@
-"""Reading what a request to the local API asks for."""
+"""Reading what a request to the local API asks for.
 
+An unknown name is refused: a mistyped `private` or `dry_run` must not be passed over in silence.
+"""
+
+from collections.abc import Collection, Iterable
 from typing import Any, TypeVar
 
 from aiohttp import web
@@ -9,13 +13,14 @@ from peerprofile.errors import PeerprofileError
 Value = TypeVar("Value")
 
 
-async def body_of(request: web.Request) -> dict[str, Any]:
+async def body_of(request: web.Request, *names: str) -> dict[str, Any]:
     try:
         body = await request.json() if request.can_read_body else {}
     except (ValueError, LookupError, RecursionError):
         body = None
     if not isinstance(body, dict):
         raise PeerprofileError("The body must be a JSON object.")
+    _refuse_unknown(body, names, "field")
     return body
 
 
@@ -28,8 +33,9 @@ def field(body: dict[str, Any], name: str, kind: type[Value]) -> Value:
 
 
 def query_of(request: web.Request, readers: dict[str, Any]) -> dict[str, Any]:
+    _refuse_unknown(request.query, readers, "parameter")
     values = {}
-    for name in readers.keys() & request.query.keys():
+    for name in request.query:
         try:
             values[name] = readers[name](request.query[name])
         except (ValueError, KeyError):
@@ -39,3 +45,9 @@ def query_of(request: web.Request, readers: dict[str, Any]) -> dict[str, Any]:
 
 def truth(text: str) -> bool:
     return {"true": True, "1": True, "false": False, "0": False}[text.lower()]
+
+
+def _refuse_unknown(given: Iterable[str], known: Collection[str], what: str) -> None:
+    for name in given:
+        if name not in known:
+            raise PeerprofileError(f"Unknown {what} {name[:40]!r}. Use {', '.join(known)}.")

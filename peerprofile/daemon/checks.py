@@ -9,12 +9,11 @@ from peerprofile.daemon.membership import Membership
 from peerprofile.daemon.ports import open_port
 from peerprofile.daemon.settings import DEFAULT_API, DEFAULT_LISTEN, Settings
 from peerprofile.errors import PeerprofileError
-from peerprofile.net.seeds import OUTCOMES
+from peerprofile.net.trial import OUTCOMES
 from peerprofile.protocol.addresses import Address
 from peerprofile.store.folder import Folder
 
 _LITTLE_SPACE = 20_000_000
-_SHORT_SECRET = 16
 
 
 class Finding(NamedTuple):
@@ -82,7 +81,7 @@ def secret(chosen: Membership, remembered: Membership | None, is_given: bool) ->
     if remembered and chosen.secret != remembered.secret:
         message = "It differs from last time's, so this peer would change swarm. Unset it to stay."
         return Finding("secret", "warning", message)
-    if len(chosen.secret) < _SHORT_SECRET:
+    if chosen.is_guessable:
         message = "It is short enough to guess. `peerprofile found` starts a swarm with a good one."
         return Finding("secret", "warning", message)
     return Finding("secret", "ok", "It is set, and long enough.")

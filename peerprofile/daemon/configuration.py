@@ -15,6 +15,10 @@ _PREFIX = "PEERPROFILE_"
 # Variables that say where the settings are, and so are not among them.
 _PLACES = ("data", "config")
 _RIVALS = {"secret": "secret_file", "secret_file": "secret"}
+# What other daemons call these settings.
+_ELSEWHERE = {"bind": "listen", "port": "listen"} | dict.fromkeys(
+    ("bootstrap", "invite", "peers", "seed", "seeds"), "join"
+)
 
 
 class Configuration(NamedTuple):
@@ -46,9 +50,13 @@ def configure(
 
 
 def unknown_setting(key: str, where: str) -> PeerprofileError:
-    close = get_close_matches(key.lower().replace("-", "_"), SETTINGS, 1)
-    hint = f"Did you mean `{close[0]}`?" if close else "`peerprofile config` lists them."
+    meant = _meant(key.lower().replace("-", "_"), SETTINGS, 0.6)
+    hint = f"Did you mean `{meant}`?" if meant else "`peerprofile run --help` lists them."
     return PeerprofileError(f"Unknown setting `{key}` {where}. {hint}")
+
+
+def _meant(name: str, names: Iterable[str], likeness: float) -> str | None:
+    return _ELSEWHERE.get(name) or next(iter(get_close_matches(name, names, 1, likeness)), None)
 
 
 def _file(folder: Folder, chosen: Path | None) -> Iterable[tuple[str, Any, str]]:
@@ -76,9 +84,10 @@ def _environment() -> Iterable[tuple[str, Any, str]]:
             continue
         if name in SETTINGS:
             yield name, value, key
-        # Only a near miss is an error: Kubernetes sets variables named after each service.
-        elif close := get_close_matches(name, [*SETTINGS, *_PLACES], 1, cutoff=0.75):
-            raise PeerprofileError(f"Unknown setting {key}. Did you mean {variable(close[0])}?")
+        # Only a near miss is an error: Kubernetes sets variables named after each service, such
+        # as PEERPROFILE_PORT=tcp://10.0.0.1:7700.
+        elif "://" not in value and (meant := _meant(name, [*SETTINGS, *_PLACES], 0.75)):
+            raise PeerprofileError(f"Unknown setting {key}. Did you mean {variable(meant)}?")
 
 
 def _flags(flags: Mapping[str, Any]) -> Iterable[tuple[str, Any, str]]:

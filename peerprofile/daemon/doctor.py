@@ -30,6 +30,8 @@ def examine(folder: Folder, flags: Mapping[str, Any], file: Path | None) -> Iter
         subject = "folder"
         checks.require_writable(folder)
         saved = state.read(folder) if folder.store.exists() else {}
+        with state.reading(folder):
+            remembered = Membership.remembered(saved)
         key = load_seed(folder) if folder.key.exists() else None
         yield from checks.folder(folder)
 
@@ -37,12 +39,13 @@ def examine(folder: Folder, flags: Mapping[str, Any], file: Path | None) -> Iter
         status, running = _status(folder), _is_locked(folder)
         yield from checks.daemon(status, running)
         if not running:
-            yield from checks.ports(settings, saved)
+            with state.reading(folder):
+                yield from checks.ports(settings, saved)
 
         subject = "secret"
-        remembered = Membership.remembered(saved)
         # A running daemon has read its settings already, and saved the swarm that they gave.
-        chosen = membership.choose(Settings(join=settings.join) if running else settings, remembered)
+        asked = Settings(join=settings.join) if running else settings
+        chosen = membership.choose(asked, remembered)
         is_given = settings.secret or settings.secret_file or settings.join
         yield checks.secret(chosen, remembered, bool(is_given))
     except PeerprofileError as error:

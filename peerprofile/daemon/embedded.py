@@ -79,7 +79,7 @@ class EmbeddedPeer:
 async def embed(data: str | os.PathLike[str], **settings: Any) -> AsyncIterator[EmbeddedPeer]:
     """Run a peer on the folder `data` until the block ends.
 
-    `settings` take the place of `peerprofile run`'s flags. The local API is off unless `api` is set.
+    `settings` stand for the flags of `peerprofile run`. The local API is off unless `api` is set.
     """
     for name, value in settings.items():
         if name not in SETTINGS:

@@ -25,7 +25,6 @@ from peerprofile.protocol.pace import Pace
 _log = logging.getLogger("peerprofile")
 
 _FIRST_CONTACT_SECONDS = 3
-_SHORT_SECRET = 16
 
 
 def make_site(listener: socket.socket, dialler: Dialler, settings: Settings) -> Site:
@@ -41,7 +40,7 @@ def make_site(listener: socket.socket, dialler: Dialler, settings: Settings) -> 
 def make_node(
     chosen: Membership, seed: bytes, site: Site, settings: Settings, saved: Mapping[str, Any]
 ) -> Node:
-    if len(chosen.secret) < _SHORT_SECRET:
+    if chosen.is_guessable:
         _log.warning("The swarm's secret is short enough to guess. Use 20 random characters.")
     # The clock only helps a folder restored from a backup to outrun its own later records.
     serial = max(saved.get("serial", 0) + 1, int(time.time()))

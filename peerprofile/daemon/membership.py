@@ -13,6 +13,8 @@ from peerprofile.net.keys import new_secret
 from peerprofile.protocol.addresses import Address
 from peerprofile.protocol.swarm import SwarmSettings
 
+_SHORT_SECRET = 16
+
 
 @dataclass(frozen=True)
 class Membership:
@@ -38,6 +40,10 @@ class Membership:
             "seeds": [str(seed) for seed in self.seeds],
             "confirmed": self.confirmed,
         }
+
+    @property
+    def is_guessable(self) -> bool:
+        return len(self.secret) < _SHORT_SECRET
 
     def is_same_swarm(self, other: "Membership | None") -> bool:
         return other is not None and (self.secret, self.swarm) == (other.secret, other.swarm)

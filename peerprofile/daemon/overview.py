@@ -13,7 +13,8 @@ HIDDEN = "(hidden)"
 
 def overview(folder: Folder, configuration: Configuration) -> dict[str, dict[str, Any]]:
     settings, sources = configuration
-    remembered = _remembered(folder)
+    with state.reading(folder):
+        remembered = _remembered(folder)
     if settings.secret or settings.secret_file or settings.join:  # it may be another swarm now
         remembered = {name: remembered.get(name) for name in ("listen", "api")}
     rows = {}

@@ -19,7 +19,7 @@ from peerprofile.taste.sharing import describe
 if TYPE_CHECKING:
     from peerprofile.daemon.daemon import Daemon
 
-_HERE = Path(__file__).parent
+_DESCRIPTION = Path(__file__).with_name("openapi.json")
 
 
 class Routes:
@@ -65,8 +65,8 @@ class Routes:
         body = render(self._daemon.status(), self._daemon.site.counters)
         return web.Response(body=body, headers={"Content-Type": CONTENT_TYPE})
 
-    async def description(self, request: web.Request) -> web.FileResponse:
-        return web.FileResponse(_HERE / "openapi.json")
+    async def description(self, request: web.Request) -> web.Response:
+        return web.json_response(body=_DESCRIPTION.read_bytes())
 
     async def status(self, request: web.Request) -> web.Response:
         return web.json_response(self._daemon.status())
@@ -78,12 +78,12 @@ class Routes:
         return web.json_response({"invite": str(self._daemon.invite())})
 
     async def join(self, request: web.Request) -> web.Response:
-        await self._daemon.join(field(await body_of(request), "invite", str))
+        await self._daemon.join(field(await body_of(request, "invite"), "invite", str))
         return await self.status(request)
 
     async def found(self, request: web.Request) -> web.Response:
-        body = await body_of(request)
-        asked = Settings(dimensions=body.get("dimensions"), operator=body.get("operator"))
+        body = await body_of(request, "dimensions", "operator")
+        asked = Settings(**body)
         await self._daemon.move(membership.found(asked, self._daemon.node.membership))
         return await self.invite(request)
 
@@ -101,21 +101,21 @@ class Routes:
         return web.json_response(describe(self._daemon.library.shared))
 
     async def rate(self, request: web.Request) -> web.Response:
-        body = await body_of(request)
+        body = await body_of(request, "item", "stars", "private")
         item, stars = field(body, "item", str), body.get("stars", "nothing")
         private = None if body.get("private") is None else field(body, "private", bool)
         return await self._change(lambda db: ratings.rate(db, item, stars, private))
 
     async def unrate(self, request: web.Request) -> web.Response:
-        item = field(await body_of(request), "item", str)
+        item = field(await body_of(request, "item"), "item", str)
         return await self._change(lambda db: ratings.unrate(db, item))
 
     async def dismiss(self, request: web.Request) -> web.Response:
-        item = field(await body_of(request), "item", str)
+        item = field(await body_of(request, "item"), "item", str)
         return await self._change(lambda db: ratings.dismiss(db, item))
 
     async def private(self, request: web.Request) -> web.Response:
-        body = await body_of(request)
+        body = await body_of(request, "item", "private")
         item, private = field(body, "item", str), field(body, "private", bool)
         return await self._change(lambda db: ratings.set_private(db, item, private))
 
@@ -145,7 +145,7 @@ class Routes:
     async def export(self, request: web.Request) -> web.Response:
         from peerprofile.store.transfer import export_text
 
-        form = request.query.get("format", "csv")
+        form = query_of(request, {"format": str}).get("format", "csv")
         if form not in ("csv", "json"):
             raise PeerprofileError("The format must be csv or json.")
         text = await self._daemon.library.use(lambda db: export_text(db, as_json=form == "json"))

@@ -13,6 +13,7 @@ from peerprofile.taste.ratings import DEFAULT_LIKE, FEWEST_STARS, MOST_STARS
 
 DEFAULT_LISTEN = ":7700"
 DEFAULT_API = "127.0.0.1:7701"
+_LEVELS = ("debug", "info", "warning", "error")
 
 
 def _text(value: object) -> str:
@@ -95,7 +96,7 @@ class Settings:
     join: Sequence[str] = _setting(
         (),
         _words,
-        "X",
+        "INVITE",
         "An invite, or a member's address with the secret in PEERPROFILE_SECRET. May be repeated.",
         secret=True,
     )
@@ -142,7 +143,7 @@ class Settings:
     )
     log_format: str = _setting("text", _choice("text", "json"), "text|json", "The form of the log.")
     log_level: str = _setting(
-        "info", _choice("debug", "info", "warning", "error"), "LEVEL", "The least that is logged."
+        "info", _choice(*_LEVELS), "|".join(_LEVELS), "The least that is logged."
     )
 
     def __post_init__(self) -> None:

@@ -39,6 +39,6 @@ def _claim(claims: Path, places: Iterable[int]) -> int:
             return place
     except OSError as error:
         raise PeerprofileError(
-            f"Cannot write in {claims}: {error.strerror}. Give --claims a folder that all can write."
+            f"Cannot write in {claims}: {error.strerror}. Give --claims a writable folder."
         ) from None
     raise PeerprofileError(f"Every person is taken. Run fewer peers, or empty {claims}.")

@@ -30,6 +30,8 @@ WAITING = 256
 # Members that are greeted. One is enough, since gossip brings the rest.
 _MEMBERS = 32
 _RETRY_SECONDS = 30
+# Two neighbours that knew each other only through a relay meet again this soon after it has gone.
+_REMIND_SECONDS = 300
 _INTERFACE_SECONDS = 5
 
 Greet = Callable[[Address], Awaitable[str]]
@@ -134,5 +136,6 @@ class _Lan:
                 self._members[name] = self._tasks.start(self._meet(addresses))
 
     async def _meet(self, addresses: list[Address]) -> None:
-        while "answered" not in await asyncio.gather(*map(self._greet, addresses)):
-            await asyncio.sleep(_RETRY_SECONDS)
+        while True:
+            met = "answered" in await asyncio.gather(*map(self._greet, addresses))
+            await asyncio.sleep(_REMIND_SECONDS if met else _RETRY_SECONDS)
