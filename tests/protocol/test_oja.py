@@ -1,0 +1,57 @@
+from random import Random
+
+import numpy as np
+import pytest
+
+from peerprofile import limits
+from peerprofile.lab import simulation
+from peerprofile.lab.spectrum import off_subspace
+from peerprofile.protocol.averaging import Average
+from peerprofile.protocol.oja import Neighbour, Oja
+from peerprofile.protocol.swarm import SwarmSettings
+from peerprofile.protocol.vectors import length
+from tests.support.swarms import films, swarm
+
+
+@pytest.mark.parametrize("operator", ["shift", "square"])
+def test_coordinates_reach_the_top_eigenspace(operator):
+    simulator = simulation.gather(films(60, 0, 0).train, 0, swarm=SwarmSettings(8, operator))
+    peers = [member.peer for member in simulator.up()]
+    simulator.run(3)
+    assert off_subspace(peers) > 0.3
+    simulator.run(100)
+    assert off_subspace(peers) < 0.05
+
+
+@pytest.mark.parametrize("people", [2, 3, 8, 20])
+def test_a_small_swarm_stays_finite_and_settles(people):
+    simulator = swarm(people)
+    simulator.run(250)
+    for member in simulator.up():
+        assert np.isfinite(member.peer.oja.x).all()
+        assert member.peer.pace.settled
+
+
+def test_crossing_messages_keep_the_sum_of_phi():
+    one, other = Average(2), Average(2)
+    one.value, other.value = np.eye(2), -3 * np.eye(2)
+    sent, answered = one.value, other.value
+    one.value = one.value + 5
+    one.meet(sent, answered)
+    other.meet(answered, sent)
+    assert one.value + other.value == pytest.approx(5 - 2 * np.eye(2))
+
+
+def test_one_huge_phi_moves_ours_a_bounded_way():
+    average = Average(16)
+    average.meet(average.value, np.eye(16) * limits.PHI / 4)
+    assert length(average.value) == pytest.approx(16)
+
+
+def test_a_huge_vector_with_a_false_degree_moves_a_bounded_step():
+    oja = Oja(SwarmSettings(), Random(0))
+    for _ in range(200):
+        before = oja.x
+        oja.step([Neighbour(1, 0, np.full(16, 50.0))])
+        assert length(oja.x - before) <= max(1, length(before)) / 2 + 1e-9
+    assert length(oja.x) <= limits.COORDINATES
