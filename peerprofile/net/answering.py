@@ -68,8 +68,13 @@ class Answerer:
         except PeerError as error:
             self._count(error)
             return None
-        allowed = message and self._rates.allow(time.monotonic(), envelope.sender.id)
-        return envelope.sender if allowed and message and message.get("kind") == kind else None
+        if not message or message.get("kind") != kind:
+            self._refuse("invalid")
+        elif not self._rates.allow(time.monotonic(), envelope.sender.id):
+            self._refuse("busy")
+        else:
+            return envelope.sender
+        return None
 
     async def _respond(self, request: bytes, local: bool, member_at: Callable[[], str]) -> bytes:
         envelope = self._open(request)
@@ -114,7 +119,7 @@ class Answerer:
         envelope = self._sealer.open_envelope(request)
         if envelope.sender.id in self.blocked:
             raise _BlockedError
-        self.watch_for_twin(envelope.sender)
+        self.watch_for_twin(envelope.sender, firsthand=False)
         return envelope
 
     def watch_for_twin(self, contact: Contact, *, firsthand: bool = True) -> None:

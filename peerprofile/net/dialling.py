@@ -52,18 +52,11 @@ class Dialler:
     """Several peers in one process may share one, to share its open connections."""
 
     def __init__(self, *, keep_alive: bool = True) -> None:
-        connector = aiohttp.TCPConnector(limit=0, resolver=_Resolver(), force_close=not keep_alive)
-        connector._factory = partial(_OneAnswer, loop=asyncio.get_running_loop())
-        self._session = aiohttp.ClientSession(
-            connector=connector,
-            timeout=aiohttp.ClientTimeout(),
-            cookie_jar=aiohttp.DummyCookieJar(),
-            auto_decompress=False,
-            skip_auto_headers=_UNSENT_HEADERS,
-        )
+        self._kept = _session(keep_alive)
+        self._fresh = _session(keep_alive=False)
         # `ws_connect` has no switch for redirects.
         self._sockets = aiohttp.ClientSession(
-            connector=connector,
+            connector=self._kept.connector,
             connector_owner=False,
             cookie_jar=aiohttp.DummyCookieJar(),
             auto_decompress=False,
@@ -71,20 +64,21 @@ class Dialler:
         )
 
     async def close(self) -> None:
-        await self._sockets.close()
-        await self._session.close()
+        for session in (self._sockets, self._kept, self._fresh):
+            await session.close()
 
     async def post(self, address: Address, request: bytes, *, last_resort: bool = True) -> bytes:
         """The caller sets the deadline. An address that is not the last gets less to connect."""
         url, timeout = _url(address, "/peer"), _PATIENT if last_resort else _HURRIED
         try:
             try:
-                return await self._post(url, request, timeout)
+                return await _post(self._kept, url, request, timeout)
             except (aiohttp.ServerDisconnectedError, aiohttp.ClientOSError) as error:
                 if isinstance(error, aiohttp.ClientConnectorError):
                     raise
                 # A kept connection was closed just as we reused it. That is not a dead peer.
-                return await self._post(url, request, timeout)
+                # The others that we keep to it are likely as stale.
+                return await _post(self._fresh, url, request, timeout)
         except (aiohttp.ClientResponseError, aiohttp.ClientPayloadError):
             raise ExchangeError("invalid") from None
         except (aiohttp.ClientError, aiohttp.http.HttpProcessingError, OSError):
@@ -103,17 +97,31 @@ class Dialler:
         except (aiohttp.ClientError, OSError):
             raise ExchangeError("unreachable") from None
 
-    async def _post(self, url: URL, request: bytes, timeout: aiohttp.ClientTimeout) -> bytes:
-        post = self._session.post(url, data=request, allow_redirects=False, timeout=timeout)
-        async with post as response:
-            if response.status != 200:
-                raise ExchangeError("refused" if response.status == 403 else "invalid")
-            size, headers = response.content_length, response.headers
-            if size is None or "Content-Encoding" in headers or "Transfer-Encoding" in headers:
-                raise ExchangeError("invalid")
-            if size > limits.ANSWER_BYTES:
-                raise ExchangeError("oversized")
-            return await response.read()
+
+def _session(keep_alive: bool) -> aiohttp.ClientSession:
+    connector = aiohttp.TCPConnector(limit=0, resolver=_Resolver(), force_close=not keep_alive)
+    connector._factory = partial(_OneAnswer, loop=asyncio.get_running_loop())
+    return aiohttp.ClientSession(
+        connector=connector,
+        timeout=aiohttp.ClientTimeout(),
+        cookie_jar=aiohttp.DummyCookieJar(),
+        auto_decompress=False,
+        skip_auto_headers=_UNSENT_HEADERS,
+    )
+
+
+async def _post(
+    session: aiohttp.ClientSession, url: URL, request: bytes, timeout: aiohttp.ClientTimeout
+) -> bytes:
+    async with session.post(url, data=request, allow_redirects=False, timeout=timeout) as response:
+        if response.status != 200:
+            raise ExchangeError("refused" if response.status == 403 else "invalid")
+        size, headers = response.content_length, response.headers
+        if size is None or "Content-Encoding" in headers or "Transfer-Encoding" in headers:
+            raise ExchangeError("invalid")
+        if size > limits.ANSWER_BYTES:
+            raise ExchangeError("oversized")
+        return await response.read()
 
 
 _PATIENT = aiohttp.ClientTimeout()

@@ -74,6 +74,7 @@ class Sealer:
         self._swarm = (swarm.dimensions, swarm.operator)
         self._pair_keys = Recent[bytes]()
         self._windows: dict[bytes, tuple[int, int]] = {}
+        self._greeted = Recent[None]()  # salts: a hello has no counter
         self._counter = 0
         self._first_serial = serial
         # Our nonces begin alike, so that we can tell our own records from a twin's.
@@ -87,7 +88,10 @@ class Sealer:
         self._windows.clear()
 
     def is_twin(self, contact: Contact, *, firsthand: bool = True) -> bool:
-        """Whether another daemon signed this record with our key. Gossip holds our old ones."""
+        """Whether another daemon signed this record with our key.
+
+        Gossip and replayed requests hold our own old records, so only a greeting is `firsthand`.
+        """
         if contact.id != self.contact.id or contact.nonce.startswith(self._run):
             return False
         return firsthand or contact.serial > self._first_serial
@@ -120,6 +124,9 @@ class Sealer:
             self.publish(self.contact.addresses, self.contact.relays)
         ours = (self.contact.id, self.contact.nonce, self._swarm)
         if (recipient, outer.get("nonce"), outer.get("swarm")) != ours:
+            if salt in self._greeted:
+                raise ReplayError("a replayed hello")
+            self._greeted[salt] = None
             return None
         counter, sealed = outer.get("counter"), outer.get("message")
         if type(counter) is not int or counter < 0 or type(sealed) is not bytes:

@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from typing import Any
+from weakref import WeakSet
 
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
@@ -105,6 +106,7 @@ class Server(web.Server):
             **defaults | options,
         )
         self._open: dict[web.RequestHandler, _Connection] = {}
+        self._counted = WeakSet[web.RequestHandler]()
         self._listener: asyncio.Server | None = None
         self._closed = False
 
@@ -127,6 +129,10 @@ class Server(web.Server):
         if connection := self._open.get(request.protocol):
             seconds = limits.IDLE_SECONDS if seconds is None else seconds
             connection.trusted, connection.deadline = True, self._loop.time() + seconds
+
+    def has_counted(self, request: web.BaseRequest) -> bool:
+        """Whether we cut this request off ourselves, as slow or as one of a crowd."""
+        return request.protocol in self._counted
 
     def connection_made(self, handler: web.RequestHandler, transport: asyncio.Transport) -> None:
         super().connection_made(handler, transport)
@@ -163,5 +169,6 @@ class Server(web.Server):
         connection = self._open.pop(handler)
         if not connection.trusted:
             self._refused[cause] += 1
+            self._counted.add(handler)
         connection.timer.cancel()
         connection.transport.abort()

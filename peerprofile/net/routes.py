@@ -43,7 +43,7 @@ class Routes:
         try:
             sealed = await request.content.read()  # under the connection's deadline
         except (ConnectionError, HttpProcessingError, web.RequestPayloadError):
-            return self._refuse("truncated")
+            return self._refuse(None if self.server.has_counted(request) else "truncated")
         host = (request.remote or "").removeprefix("::ffff:")
 
         def member_at() -> str:

@@ -8,7 +8,10 @@ from typing import Literal, NamedTuple, Self
 Scope = Literal["forbidden", "loopback", "private", "public", "name"]
 
 # Cloud metadata services that lie outside the link-local ranges.
-_METADATA = {"100.100.100.200", "168.63.129.16", "192.0.0.192", "fd00:ec2::254", "fd20:ce::254"}
+_METADATA = {
+    *("100.100.100.200", "168.63.129.16", "192.0.0.192", "fd00:ec2::254", "fd00:ec2::23"),
+    *("fd20:ce::254", "fd00:c1::a9fe:a9fe", "fd00:a9fe:a9fe::1", "fd00:42::42"),
+}
 _NAT64 = ipaddress.IPv6Network("64:ff9b::/96")
 # A name's last label starts with a letter: resolvers read `2130706433` or `0x7f.1` as numbers.
 _NAME = re.compile(r"(?:[a-z0-9_][a-z0-9_-]{0,62}\.)*[a-z][a-z0-9_-]{0,62}\.?")
@@ -58,6 +61,8 @@ def scope(host: str) -> Scope:
             return "loopback"
         return "name" if _NAME.fullmatch(host) else "forbidden"
     if isinstance(ip, ipaddress.IPv6Address):
+        if ip.scope_id:  # it names an interface of one machine, and may be any text
+            return "forbidden"
         # A gateway would carry these to the IPv4 address inside.
         if inside := ipaddress.IPv4Address(ip.packed[12:]) if ip in _NAT64 else ip.sixtofour:
             return "public" if scope(str(inside)) == "public" else "forbidden"

@@ -8,6 +8,7 @@ from contextlib import AsyncExitStack
 
 from peerprofile.client import Client
 from peerprofile.daemon.daemon import Daemon
+from peerprofile.daemon.queries import Query
 from peerprofile.daemon.settings import Settings
 from peerprofile.errors import NotRunningError
 from peerprofile.store import ratings as stored
@@ -106,12 +107,23 @@ class Daemons:
     def __init__(self, root):
         self.root, self.stack = root, AsyncExitStack()
 
-    async def start(self, name, ratings=None, join=None, **settings):
+    async def start(self, name, ratings=None, join=None, dialler=None, **settings):
         """`join` is a Daemon, an invite or an address."""
         if ratings:
             give(self.root / name, ratings)
         defaults = {"listen": "127.0.0.1:0", "api": "off", "round": 0.05}
         if join:
             defaults["join"] = [str(join.invite() if isinstance(join, Daemon) else join)]
-        daemon = Daemon(Folder(self.root / name), Settings(**defaults | settings))
+        daemon = Daemon(Folder(self.root / name), Settings(**defaults | settings), dialler)
         return await self.stack.enter_async_context(daemon)
+
+    async def stop(self, daemon):
+        await daemon.__aexit__()
+
+
+def knows(daemon, *others):
+    return all(other.node.peer.id in daemon.node.peer.directory.peers for other in others)
+
+
+async def recommended(daemon, **query):
+    return {item["item"] for item in (await daemon.recommend(Query(**query)))["items"]}

@@ -1,0 +1,172 @@
+"""Faults of real networks that other gossip daemons have shipped with."""
+
+import asyncio
+import shutil
+import socket
+import time
+
+import pytest
+
+from peerprofile.errors import PeerprofileError
+from peerprofile.net import keys
+from peerprofile.net.envelopes import Sealer
+from peerprofile.net.invites import Invite
+from peerprofile.net.presence import Presence
+from peerprofile.protocol.addresses import Address
+from peerprofile.protocol.swarm import SwarmSettings
+from tests.support.daemons import knows, recommended, until
+from tests.support.sockets import closed_port, member_of, needs_ipv6, open_files, post, record
+
+SECRET = "the secret of the tests"
+HEAT, ALIEN = {"Heat (1995)": 5}, {"Alien (1979)": 5}
+
+
+def outcome(daemon):
+    return daemon.status()["seeds"][0]["outcome"]
+
+
+async def test_a_seed_that_is_not_up_yet_is_tried_until_it_is(daemons):
+    async with closed_port() as seed:
+        ben = await daemons.start("ben", join=seed, secret=SECRET)
+        assert (ben.status()["state"], outcome(ben)) == ("alone", "unreachable")
+        await daemons.start("ann", HEAT, listen=str(seed), secret=SECRET, dimensions=4)
+    await until(lambda: ben.status()["known"])
+    assert (outcome(ben), ben.status()["dimensions"]) == ("answered", 4)
+    assert await recommended(ben) == set(HEAT)
+
+
+async def test_a_seed_is_tried_less_and_less_often(daemons, monkeypatch):
+    async with closed_port() as seed:
+        ben = await daemons.start("ben", join=seed, secret=SECRET)
+        await ben.node.tasks.close()
+        pauses = []
+
+        async def sleep(seconds):
+            pauses.append(seconds)
+            if len(pauses) == 12:
+                ben.node.seeds.outcomes = {}
+
+        with monkeypatch.context() as patch:
+            patch.setattr(asyncio, "sleep", sleep)
+            await ben.node.seeds.run(1, lambda: True)
+    assert pauses == sorted(pauses) and (pauses[0], pauses[-1]) == (1, 30)
+
+
+@pytest.mark.parametrize("wildcard", ["0.0.0.0", "::"])
+def test_a_wildcard_is_never_advertised_and_the_address_seen_is_learnt(wildcard):
+    sealer = Sealer(bytes(32), SECRET, SwarmSettings(), 1)
+    presence, seen = Presence(sealer, Address(wildcard, 7700), None), Address("203.0.113.9", 7700)
+    presence.talking_to("203.0.113.1")
+    presence.seen_as(seen.host)
+    assert seen in presence.candidates() and seen not in sealer.contact.addresses
+    presence.reached = [seen]
+    presence.publish()
+    assert sealer.contact.addresses[0] == seen
+    assert not any(a.is_wildcard for a in (*sealer.contact.addresses, *presence.for_invite()))
+
+
+async def test_advertise_overrides_what_is_listened_on(daemons):
+    ann = await daemons.start("ann", advertise="localhost:9")
+    assert ann.invite().addresses == record(ann).addresses == (Address("localhost", 9),)
+
+
+async def test_a_name_is_resolved_again_and_every_record_is_used(daemons, monkeypatch):
+    ann, records = await daemons.start("ann", HEAT, secret=SECRET), []
+
+    async def getaddrinfo(host, port, **options):
+        assert host == "peers.example"
+        if not records:
+            raise socket.gaierror(socket.EAI_NONAME, "not yet")
+        return [(socket.AF_INET, socket.SOCK_STREAM, 6, "", (found, port)) for found in records]
+
+    monkeypatch.setattr(asyncio.get_running_loop(), "getaddrinfo", getaddrinfo)
+    ben = await daemons.start("ben", join=f"peers.example:{ann.site.listening.port}", secret=SECRET)
+    assert outcome(ben) == "unresolved"
+    records += ["127.0.0.2", "127.0.0.1"]  # Ann is at the second alone
+    await until(lambda: knows(ben, ann))
+
+
+@needs_ipv6
+async def test_an_ipv6_literal_works_wherever_an_address_does(daemons):
+    ann = await daemons.start("ann", HEAT, listen="[::1]:0", api="[::1]:0", secret=SECRET)
+    address = f"[::1]:{ann.site.listening.port}"
+    await daemons.stop(ann)
+    ann = await daemons.start("ann", listen="[::1]:0", api="[::1]:0", advertise=address)
+    assert str(Invite.parse(str(ann.invite())).addresses[0]) == address
+    assert ann.api.startswith("http://[::1]:")
+    for name, join in (("ben", address), ("cat", ann)):
+        assert await recommended(await daemons.start(name, join=join, secret=SECRET)) == set(HEAT)
+
+
+async def test_the_key_is_the_identity_and_the_address_a_hint(daemons):
+    ann = await daemons.start("ann", round=600)
+    ben = await daemons.start("ben", HEAT, join=ann, round=600)
+    await until(lambda: knows(ann, ben))
+    ben.node.peer.leave = list  # as if killed: it says no goodbye
+    await daemons.stop(ben)
+
+    secret = ann.node.membership.secret
+    cat = await daemons.start("cat", ALIEN, listen=str(ben.site.listening), secret=secret)
+    assert await recommended(ann) == set()  # Cat's ballot is not taken for Ben's
+    assert "another peer" in ann.status()["failures"]
+    moved = await daemons.start("ben")
+    assert moved.site.listening != cat.site.listening
+    await until(lambda: [m.addresses for m in ann.node.members()] == [(moved.site.listening,)])
+    assert await recommended(ann) == set(HEAT)
+
+
+async def test_a_recycled_address_does_not_merge_two_swarms(daemons):
+    ann = await daemons.start("ann", HEAT)
+    ben = await daemons.start("ben", HEAT, join=ann)
+    await until(lambda: knows(ann, ben))
+    await daemons.stop(ann)
+    other = await daemons.start("other", ALIEN, listen=str(ann.site.listening))
+    await until(lambda: outcome(ben) == "refused" and other.status()["refused"]["stranger"] > 2)
+    assert other.status()["known"] == ben.status()["known"] == 0
+    assert await recommended(ben) == await recommended(other) == set()
+
+
+async def test_a_folder_in_use_is_locked(daemons):
+    ann = await daemons.start("ann", api="127.0.0.1:0")
+    with pytest.raises(PeerprofileError, match="already running"):
+        await daemons.start("ann", api="127.0.0.1:0")
+    assert ann.folder.read(ann.folder.api) == ann.api
+
+
+@pytest.mark.parametrize("original", ["founder", "joiner"])
+async def test_a_cloned_folder_is_warned_of(daemons, original):
+    founder = await daemons.start("founder", HEAT)
+    joiner = await daemons.start("joiner", HEAT, join=founder)
+    await until(lambda: knows(founder, joiner))
+    await daemons.stop(first := {"founder": founder, "joiner": joiner}[original])
+    shutil.copytree(first.folder.path, daemons.root / "clone")
+    twins = [await daemons.start(original), await daemons.start("clone")]
+    assert len({keys.load_seed(twin.folder) for twin in twins}) == 1
+    notices = await until(lambda: [n for twin in twins for n in twin.status()["notices"]])
+    assert "copy of the data folder" in notices[0]
+
+
+async def test_a_clock_that_steps_back_changes_nothing(daemons, monkeypatch):
+    ann = await daemons.start("ann", HEAT)
+    ben = await daemons.start("ben", HEAT | ALIEN, join=ann)
+    await until(lambda: ann.status()["links"])
+    await daemons.stop(ben)
+    now = time.time
+    monkeypatch.setattr(time, "time", lambda: now() - 365 * 86_400)
+    moved = await daemons.start("ben", listen="localhost:0")
+    assert record(moved).serial > record(ben).serial
+    await until(lambda: ann.status()["links"] and moved.status()["links"])
+    assert await recommended(ann) == set(ALIEN)
+    assert not ann.status()["notices"] + moved.status()["notices"]
+
+
+async def test_open_files_stay_flat_as_peers_come_and_go(daemons):
+    ann = await daemons.start("ann", HEAT)
+    before = open_files()
+    for number in range(8):
+        visitor = await daemons.start(f"visitor {number}", HEAT | ALIEN, ann, api="127.0.0.1:0")
+        await until(lambda: knows(ann, visitor))  # noqa: B023
+        assert await recommended(ann) == set(ALIEN)
+        await post(ann, member_of(ann).hello())
+        await daemons.stop(visitor)
+    await until(lambda: open_files() <= before, 10)  # under the keep-alive, which would hide leaks

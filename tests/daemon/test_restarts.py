@@ -1,0 +1,94 @@
+"""What a daemon remembers between runs."""
+
+import asyncio
+import time
+
+import numpy as np
+import pytest
+
+from peerprofile.daemon.queries import Query
+from peerprofile.errors import PeerprofileError
+from peerprofile.store import state
+from tests.support.cli import cli
+from tests.support.daemons import give, knows, recommended, until
+
+NAMES = ("ann", "ben", "cat", "dan")
+
+
+def taste(name):
+    return {"Heat (1995)": 5, f"{name.title()}'s Own (2000)": 5}
+
+
+async def swarm(daemons, names):
+    members = [await daemons.start(names[0], taste(names[0]))]
+    members += [await daemons.start(name, taste(name), join=members[0]) for name in names[1:]]
+    await until(lambda: all(m.status()["links"] == len(names) - 1 for m in members))
+    await until(lambda: all(m.status()["profile"] for m in members))
+    return members
+
+
+async def test_all_peers_restart_without_the_seed_and_resume_their_profiles(daemons):
+    founder, *members = await swarm(daemons, NAMES)
+    await asyncio.gather(*map(daemons.stop, (founder, *members)))
+    restarted = []
+    for name, before in zip(NAMES[1:], members, strict=True):
+        # The last comes back at a new port.
+        moved = {"listen": "localhost:0"} if name == NAMES[-1] else {}
+        restarted.append(daemon := await daemons.start(name, **moved))
+        assert np.array_equal(daemon.node.peer.oja.x, before.node.peer.oja.x)
+        assert daemon.status()["profile"] == before.status()["profile"] is not None
+        assert daemon.node.seeds.outcomes == {founder.site.listening: "unreachable"}
+    await until(lambda: all(daemon.status()["links"] == 2 for daemon in restarted))
+    assert await recommended(restarted[0]) == {"Cat's Own (2000)", "Dan's Own (2000)"}
+
+
+async def test_with_nobody_reachable_the_last_list_is_shown_with_its_age(daemons):
+    ann, *others = await swarm(daemons, NAMES[:3])
+    fresh = await ann.recommend(Query())
+    assert (len(fresh["items"]), fresh["age"]) == (2, None)
+    for daemon in (*others, ann):
+        await daemons.stop(daemon)
+    last = state.read(ann.folder)["last list"]
+    assert abs(last["made"] - time.time()) < 600
+    state.write(ann.folder, {"last list": last | {"made": last["made"] - 2 * 86_400}})
+
+    ann = await daemons.start("ann", api="127.0.0.1:0")
+    stale = await ann.recommend(Query())
+    assert (stale["items"], stale["voters"], stale["age"] // 86_400) == (fresh["items"], 0, 2)
+    give(ann.folder.path, {"Ben's Own (2000)": 2})
+    said = (await asyncio.to_thread(cli, "recommend", "--data", ann.folder.path)).stdout
+    assert "your last list, from 2 days ago" in said
+    assert "Cat's Own" in said and "Ben's Own" not in said
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        {"swarm": {"secret": "x"}},
+        {"swarm": {"secret": 7, "dimensions": 2, "operator": "shift", "seeds": [], "confirmed": 1}},
+        {"serial": "x"},
+        {"serial": 2**64},
+        {"listen": [1]},
+        {"listen": {"asked": "127.0.0.1:0", "port": 2**20}},
+        {"blocked": ["x"]},
+    ],
+    ids=str,
+)
+async def test_a_damaged_state_is_refused_and_left_untouched(daemons, damage):
+    await daemons.stop(ann := await daemons.start("ann", taste("ann")))
+    state.write(ann.folder, damage)
+    before = ann.folder.store.read_bytes()
+    with pytest.raises(PeerprofileError, match="damaged"):
+        await daemons.start("ann")
+    assert ann.folder.store.read_bytes() == before
+
+
+@pytest.mark.parametrize("damage", ["x", [["x"], 7], {"x": [1e999], "items": [{}], "made": 0}])
+async def test_what_the_swarm_can_teach_again_is_dropped_if_damaged(daemons, damage):
+    await daemons.stop(ann := await daemons.start("ann", taste("ann")))
+    state.write(ann.folder, dict.fromkeys(("profile", "peers", "last list"), damage))
+    ann = await daemons.start("ann")
+    assert (await recommended(ann), ann.status()["profile"]) == (set(), None)
+    ben = await daemons.start("ben", taste("ben"), join=ann)
+    await until(lambda: knows(ann, ben))
+    assert await recommended(ann) == {"Ben's Own (2000)"}

@@ -1,0 +1,100 @@
+"""What a member's word can make us dial. Forbidden hosts meet only fakes, which connect nowhere."""
+
+import asyncio
+import socket
+
+import aiohttp
+import pytest
+
+from peerprofile.net.dialling import ExchangeError
+from peerprofile.net.seeds import resolve
+from peerprofile.protocol.addresses import Address
+from tests.support.sockets import ask, member_of, record
+from tests.support.wire import PING, PROFILE, sign
+
+FORBIDDEN = ["169.254.169.254", "fe80::1", "fd00:ec2::254", "::ffff:169.254.169.254", "0.0.0.0"]
+HARMLESS = "192.0.2.1"
+
+
+@pytest.fixture
+async def dialled(monkeypatch):
+    """Records the hosts that the client would connect to, and connects to none."""
+    hosts = set()
+
+    async def refuse(self, *args, addr_infos, **options):
+        hosts.update(info[4][0] for info in addr_infos)
+        raise OSError("a fake")
+
+    # A renamed method fails the test before anything is dialled.
+    monkeypatch.setattr(aiohttp.TCPConnector, "_wrap_create_connection", refuse)
+    return hosts
+
+
+@pytest.fixture
+async def daemon(daemons, dialled):
+    daemon = await daemons.start("a", round=600)
+    with pytest.raises(ExchangeError):  # proves, on loopback, that the fake is in the way
+        await daemon.node.transport.asker.hello(daemon.site.listening)
+    assert dialled.pop() == "127.0.0.1"
+    return daemon
+
+
+def resolve_to(monkeypatch, *hosts):
+    async def getaddrinfo(host, port, **options):
+        return [(socket.AF_INET, socket.SOCK_STREAM, 6, "", (found, port)) for found in hosts]
+
+    monkeypatch.setattr(asyncio.get_running_loop(), "getaddrinfo", getaddrinfo)
+
+
+async def from_afar(daemon, member, message):
+    """As if from another machine."""
+    request = member.request(record(daemon), message)
+    answer = await daemon.node.transport.answerer.respond(request, local=False)
+    return member.open_answer(record(daemon).id, request, answer)
+
+
+def gossip(*records):
+    return PING | {"kind": "compare", "entries": [[signed, 0, PROFILE, 0] for signed in records]}
+
+
+async def test_the_dialler_refuses_forbidden_hosts(daemon, dialled):
+    for host in FORBIDDEN:
+        with pytest.raises(ExchangeError, match="forbidden"):
+            await daemon.site.dialler.post(Address(host, 80), b"")
+        with pytest.raises(ExchangeError, match="forbidden"):
+            await daemon.site.dialler.open_socket(Address(host, 80), "")
+    assert not dialled
+
+
+async def test_a_name_is_judged_by_what_it_resolves_to(daemon, dialled, monkeypatch):
+    resolve_to(monkeypatch, *FORBIDDEN, "127.0.0.1", HARMLESS)
+    with pytest.raises(ExchangeError):
+        await daemon.site.dialler.post(Address("peer.example", 80), b"")
+    assert dialled == {HARMLESS}
+    # A seed is the user's own word, so it may be on loopback.
+    assert [a.host for a in await resolve(Address("peer.example", 80))] == ["127.0.0.1", HARMLESS]
+
+
+async def test_a_remote_member_cannot_point_us_at_loopback_or_metadata(daemon, dialled):
+    hosts = [*FORBIDDEN, "127.0.0.1", "::1", "localhost", HARMLESS]
+    addresses = [Address(host, 80) for host in hosts]
+    for address in addresses:
+        await from_afar(daemon, member_of(daemon, [address]), PING)
+        await from_afar(daemon, member_of(daemon), gossip(member_of(daemon, [address]).signed))
+        question = {"kind": "dialback", "addresses": [str(address)]}
+        assert (await from_afar(daemon, member_of(daemon), question))["reached"] == []
+    await daemon.node.poll(None, None, 3)
+    await daemon.node.round()
+    assert dialled == {HARMLESS}
+    assert daemon.status()["refused"] == {"loopback": 3}
+
+
+async def test_gossip_cannot_move_another_member(daemon):
+    honest, liar = member_of(daemon, [f"{HARMLESS}:1"]), member_of(daemon)
+    old = honest.signed
+    honest.move([f"{HARMLESS}:2"], serial=2)
+    await ask(honest, daemon, PING)
+    forged = sign(liar.key, [honest.id, 99, bytes(12), [f"{HARMLESS}:3"], []])
+    assert (await ask(liar, daemon, gossip(forged)))["reason"] == "invalid"
+    assert (await ask(liar, daemon, gossip(old)))["kind"] == "compare"
+    assert daemon.node.peer.directory.peers[honest.id].contact.signed == honest.signed
