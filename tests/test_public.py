@@ -13,7 +13,7 @@ from peerprofile import Client, EmbeddedPeer, NotRunningError, PeerprofileError,
 from tests.support.daemons import Processes
 from tests.support.packages import CHECKOUT
 
-LIKES = {"Alien (1979)": 5, "Ran (1985)": 5, "Dune by Frank Herbert": 4}
+LIKES = {"Alien (1979)": 5, "Ran (1985)": 5, "Dune (book by Frank Herbert)": 4}
 
 
 @pytest.fixture(scope="module")

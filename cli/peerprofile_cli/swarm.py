@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from peerprofile.client import Client
-from peerprofile.daemon import membership
+from peerprofile.daemon import membership, remembering
 from peerprofile.daemon.configuration import configure
 from peerprofile.daemon.membership import Membership
 from peerprofile.daemon.settings import Settings
@@ -48,14 +48,13 @@ def _invite(folder: Folder, former: bool) -> Invite:
     with suppress(NotRunningError):
         if not former:
             return Invite.parse(Client(folder.path).invite())
-    saved = state.read(folder)
-    if not (ours := Membership.remembered(saved, "former swarm" if former else "swarm")):
+    if not (ours := remembering.membership(folder, "former swarm" if former else "swarm")):
         raise PeerprofileError(
             "This peer has been in no other swarm."
             if former
             else "There is no swarm yet. `peerprofile run` founds one."
         )
-    own = [Address.parse(address) for address in saved.get("invite addresses", ())]
+    own = [*map(Address.parse, remembering.read(folder).get("invite addresses", ()))]
     return Invite(ours.secret, ours.swarm, tuple(ours.seeds if former else own or ours.seeds))
 
 
@@ -92,7 +91,7 @@ def found(folder: Folder, **asked: Any) -> None:
 
 def _move_stopped(folder: Folder, choose: Callable[[Membership | None], Membership]) -> None:
     with locked(folder):
-        old = Membership.remembered(state.read(folder))
+        old = remembering.membership(folder)
         state.write(folder, choose(old).replacing(old))
 
 
@@ -104,7 +103,7 @@ def shared(as_json: bool, folder: Folder) -> None:
     try:
         likes = Client(folder.path).shared()
     except NotRunningError:
-        ours = Membership.remembered(state.read(folder))
+        ours = remembering.membership(folder)
         like = configure(folder).settings.like
         sharing = keys.sharing(keys.load_seed(folder), ours.secret if ours else "", like)
         with open_store(folder) as db:
@@ -129,7 +128,7 @@ def block(peer: str, folder: Folder) -> None:
     known = []
     with suppress(NotRunningError):
         known = [other["id"] for other in Client(folder.path).peers()]
-    blocked = set(state.read(folder).get("blocked") or ())
+    blocked = set(remembering.read(folder).get("blocked") or ())
     peer = _complete(peer, {*known, *blocked}, "`peerprofile peers --json` has the whole ids")
     state.write(folder, {"blocked": sorted(blocked | {peer})})
     tell_daemon(folder)
@@ -141,7 +140,7 @@ def block(peer: str, folder: Folder) -> None:
 @data_option
 def unblock(peer: str, folder: Folder) -> None:
     """Undo `block`."""
-    blocked = set(state.read(folder).get("blocked") or ())
+    blocked = set(remembering.read(folder).get("blocked") or ())
     peer = _complete(peer, blocked, "`peerprofile status` lists the blocked ones")
     state.write(folder, {"blocked": sorted(blocked - {peer})})
     tell_daemon(folder)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any, Self
 
 from peerprofile import __version__
-from peerprofile.daemon import api, joining, membership, ports, reports
+from peerprofile.daemon import api, joining, membership, ports, remembering, reports, watching
 from peerprofile.daemon.library import Library
 from peerprofile.daemon.membership import Membership
 from peerprofile.daemon.node import Node
@@ -21,7 +21,6 @@ from peerprofile.net.dialling import Dialler
 from peerprofile.net.invites import Invite
 from peerprofile.net.tasks import Tasks
 from peerprofile.net.transport import Site
-from peerprofile.store import state
 from peerprofile.store.folder import Folder
 from peerprofile.store.lock import locked
 from peerprofile.taste.items import Item
@@ -135,15 +134,13 @@ class Daemon:
         folder, settings, stack = self.folder, self.settings, self._stack
         self._started = time.monotonic()
         stack.enter_context(locked(folder))
-        saved = await asyncio.to_thread(state.read, folder)
-        with state.reading(folder):
-            remembered = Membership.remembered(saved)
+        saved = await asyncio.to_thread(remembering.read, folder)
+        remembered = Membership.remembered(saved)
         chosen = membership.choose(settings, remembered)
         self.founded = not chosen.seeds and not chosen.is_same_swarm(remembered)
         self._seed = keys.load_seed(folder)
         changes = chosen.replacing(remembered)
-        with state.reading(folder):
-            api_listener = self._open_ports(saved, changes)
+        api_listener = self._open_ports(saved, changes)
         self.site = joining.make_site(self._listener, self._dialler or Dialler(), settings)
         if not self._dialler:
             stack.push_async_callback(self.site.dialler.close)
@@ -160,6 +157,12 @@ class Daemon:
         if api_listener:
             self.api = ports.origin(api_listener)
             await stack.enter_async_context(api.serving(self, api_listener, self.api))
+        else:
+            self._tasks.start(watching.watch(folder.store, self._reload_between_moves))
+
+    async def _reload_between_moves(self) -> None:
+        async with self._moving:
+            await self.reload()
 
     def _open_ports(self, saved: dict[str, Any], changes: dict[str, Any]) -> socket.socket | None:
         """Gives the local API's socket, and adds to `changes` what to remember of both."""
@@ -196,10 +199,7 @@ class Daemon:
 
     async def _enter(self, chosen: Membership, saved: dict[str, Any]) -> None:
         """Greet the seeds, and take the swarm's settings from them if we were given none."""
-        with state.reading(self.folder):
-            self.node = node = joining.make_node(
-                chosen, self._seed, self.site, self.settings, saved
-            )
+        self.node = node = joining.make_node(chosen, self._seed, self.site, self.settings, saved)
         self._shared = None
         self._tell_node()
         await node.transport.server.serve(self._listener.dup())

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from peerprofile.client import Client
-from peerprofile.daemon import checks, membership
+from peerprofile.daemon import checks, membership, remembering
 from peerprofile.daemon.checks import Finding
 from peerprofile.daemon.configuration import configure
 from peerprofile.daemon.membership import Membership
@@ -15,7 +15,6 @@ from peerprofile.daemon.settings import Settings
 from peerprofile.errors import NotRunningError, PeerprofileError
 from peerprofile.net.keys import load_seed
 from peerprofile.net.trial import try_seeds
-from peerprofile.store import state
 from peerprofile.store.folder import Folder
 from peerprofile.store.lock import locked
 
@@ -29,9 +28,8 @@ def examine(folder: Folder, flags: Mapping[str, Any], file: Path | None) -> Iter
 
         subject = "folder"
         checks.require_writable(folder)
-        saved = state.read(folder) if folder.store.exists() else {}
-        with state.reading(folder):
-            remembered = Membership.remembered(saved)
+        saved = remembering.read(folder) if folder.store.exists() else {}
+        remembered = Membership.remembered(saved)
         key = load_seed(folder) if folder.key.exists() else None
         yield from checks.folder(folder)
 
@@ -39,8 +37,7 @@ def examine(folder: Folder, flags: Mapping[str, Any], file: Path | None) -> Iter
         status, running = _status(folder), _is_locked(folder)
         yield from checks.daemon(status, running)
         if not running:
-            with state.reading(folder):
-                yield from checks.ports(settings, saved)
+            yield from checks.ports(settings, saved)
 
         subject = "secret"
         # A running daemon has read its settings already, and saved the swarm that they gave.

@@ -28,6 +28,8 @@ class Membership:
     def remembered(cls, state: Mapping[str, Any], name: str = "swarm") -> Self | None:
         if not (saved := state.get(name)):
             return None
+        if type(saved["secret"]) is not str or not saved["secret"].encode():
+            raise ValueError("a secret that is not text")
         swarm = SwarmSettings(saved["dimensions"], saved["operator"])
         seeds = tuple(map(Address.parse, saved["seeds"]))
         return cls(saved["secret"], swarm, seeds, saved["confirmed"])

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from peerprofile.daemon import remembering
 from peerprofile.daemon.configuration import Configuration
 from peerprofile.daemon.settings import DEFAULT_API, DEFAULT_LISTEN, SETTINGS
 from peerprofile.protocol.addresses import Address
-from peerprofile.store import state
 from peerprofile.store.folder import Folder
 
 HIDDEN = "(hidden)"
@@ -13,8 +13,7 @@ HIDDEN = "(hidden)"
 
 def overview(folder: Folder, configuration: Configuration) -> dict[str, dict[str, Any]]:
     settings, sources = configuration
-    with state.reading(folder):
-        remembered = _remembered(folder)
+    remembered = _remembered(folder)
     if settings.secret or settings.secret_file or settings.join:  # it may be another swarm now
         remembered = {name: remembered.get(name) for name in ("listen", "api")}
     rows = {}
@@ -28,7 +27,7 @@ def overview(folder: Folder, configuration: Configuration) -> dict[str, dict[str
 
 
 def _remembered(folder: Folder) -> dict[str, Any]:
-    saved = state.read(folder) if folder.store.exists() else {}
+    saved = remembering.read(folder) if folder.store.exists() else {}
     swarm = saved.get("swarm") or {}
     ports = {name: saved[name]["asked"] for name in ("listen", "api") if saved.get(name)}
     profile = {name: swarm.get(name) for name in ("secret", "dimensions", "operator")}

@@ -8,7 +8,7 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Coroutine
+from collections.abc import Callable, Coroutine
 from contextlib import suppress
 from typing import Any, TypeVar
 
@@ -34,8 +34,7 @@ def run(main: Coroutine[Any, Any, Result]) -> Result:
 
 def exit_when_signalled() -> None:
     """For the slow imports at start-up, when there is nothing to save yet."""
-    for number in _SIGNALS:
-        signal.signal(number, lambda *_: os._exit(0))
+    _on_signals(lambda *_: os._exit(0))
 
 
 async def until_signalled(work: Coroutine[Any, Any, None]) -> None:
@@ -49,11 +48,19 @@ async def until_signalled(work: Coroutine[Any, Any, None]) -> None:
             last_resort.daemon = True
             last_resort.start()
 
+    # Not the loop's own handlers: closing the loop, or Python, puts the deadly default back, and
+    # an impatient second signal would then turn a clean stop into a failure.
+    _on_signals(lambda *_: loop.call_soon_threadsafe(stop))
+    try:
+        with suppress(asyncio.CancelledError):
+            await task
+    finally:
+        _on_signals(signal.SIG_IGN)
+
+
+def _on_signals(handler: Callable[..., object] | signal.Handlers) -> None:
     for number in _SIGNALS:
-        with suppress(NotImplementedError):  # Windows, where asyncio handles Ctrl-C
-            loop.add_signal_handler(number, stop)
-    with suppress(asyncio.CancelledError):
-        await task
+        signal.signal(number, handler)
 
 
 def raise_file_limit() -> int:

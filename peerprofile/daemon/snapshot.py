@@ -16,7 +16,7 @@ from peerprofile.protocol.messages import Entry
 from peerprofile.protocol.peer import Peer
 from peerprofile.protocol.vectors import Array
 
-_UNFIT = (ValueError, TypeError, LookupError, PeerError)
+_UNFIT = (ValueError, TypeError, LookupError, OverflowError, PeerError)
 
 
 def take(peer: Peer) -> dict[str, Any]:

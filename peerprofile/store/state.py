@@ -10,6 +10,9 @@ from peerprofile.errors import PeerprofileError
 from peerprofile.store.database import open_store, transaction
 from peerprofile.store.folder import Folder
 
+# What taking apart a value of the wrong form raises.
+UNREADABLE = (ValueError, TypeError, LookupError, AttributeError, OverflowError)
+
 
 def get(db: sqlite3.Connection, name: str) -> Any:
     row = db.execute("SELECT value FROM state WHERE name = ?", (name,)).fetchone()
@@ -35,7 +38,7 @@ def reading(folder: Folder) -> Iterator[None]:
     """Around code that takes saved values apart: SQLite cannot see damage inside one."""
     try:
         yield
-    except (ValueError, TypeError, LookupError, AttributeError):
+    except UNREADABLE:
         raise PeerprofileError(
             f"The store {folder.store} is damaged (its saved state is unreadable). It is "
             "untouched. Restore it from a backup, or export your ratings and move it away."

@@ -13,10 +13,6 @@ from tests.support.daemons import LOOPBACK, wait_for
 HEAT = {"Heat (1995)": 5}
 
 
-def answers(*args):
-    return cli(*args, check=False).returncode == 0
-
-
 def test_twelve_processes_recommend_and_outlive_the_first(processes, tmp_path):
     def likes(number):
         return {f"Genre {number % 3} Classic (1950)", f"Own {number} (2000)"}
@@ -28,7 +24,13 @@ def test_twelve_processes_recommend_and_outlive_the_first(processes, tmp_path):
         table = tmp_path / f"{number}.csv"
         table.write_text("item,rating\n" + "".join(f"{item},5\n" for item in likes(number)))
         cli("import", table, *data(number))
-        return processes.start(f"peer-{number}", *flags, "--round", "0.3", wait=False)
+        return processes.start(f"peer-{number}", *flags, "--round", "0.5", wait=False)
+
+    def wait_until_up(number):
+        """By its log: asking with a command, again and again, would slow every start."""
+        log = (tmp_path / f"peer-{number}.log").read_text
+        starts = sum(process.path.name == f"peer-{number}" for process in processes.started)
+        wait_for(lambda: log().count("The local API is at") == starts)
 
     def hears_of(number, alive):
         expected = set().union(*map(likes, alive)) - likes(number)
@@ -41,12 +43,13 @@ def test_twelve_processes_recommend_and_outlive_the_first(processes, tmp_path):
         wait_for(offered)
 
     first = start(0)
-    wait_for(lambda: answers("status", *data(0)))
+    wait_until_up(0)
     [invite] = cli("invite", *data(0)).stdout.splitlines()
     for number in range(1, 12):
         start(number, "--join", invite)
     for number in range(12):
-        wait_for(lambda: answers("status", *data(number)))  # noqa: B023
+        wait_until_up(number)
+    for number in range(12):
         hears_of(number, range(12))
     before = cli_json("status", *data(0))["id"], cli_json("ratings", *data(0))
 
@@ -58,7 +61,7 @@ def test_twelve_processes_recommend_and_outlive_the_first(processes, tmp_path):
         hears_of(number, range(1, 12))
 
     processes.start("peer-0", base=(), wait=False)
-    wait_for(lambda: answers("status", *data(0)))
+    wait_until_up(0)
     status = cli_json("status", *data(0))
     assert (status["id"], cli_json("ratings", *data(0))) == before
     assert status["listen"].startswith("127.0.0.1:")

@@ -57,8 +57,8 @@ async def test_metrics_count_what_happened_and_name_nothing(daemons):
     documented = re.findall(r"`(peerprofile_\w+)", (CHECKOUT / "docs/deploying.md").read_text())
     assert set(re.findall(r"TYPE (peerprofile_\w+)", text)) == set(documented)
 
-    await friend.node.tasks.close()
-    await friend.node.transport.server.close()
+    friend.node.peer.leave = list  # as if killed: it says no goodbye
+    await daemons.stop(friend)
     await until(lambda: daemon.status()["failures"].get("unreachable"))
     assert (await scrape())[1]["failures_total", "unreachable"] > 0
 

@@ -9,7 +9,7 @@ import pytest
 from peerprofile.daemon.queries import Query
 from peerprofile.errors import PeerprofileError
 from peerprofile.store import state
-from tests.support.cli import cli
+from tests.support.cli import cli, error_line
 from tests.support.daemons import give, knows, recommended, until
 
 NAMES = ("ann", "ben", "cat", "dan")
@@ -32,6 +32,9 @@ async def test_all_peers_restart_without_the_seed_and_resume_their_profiles(daem
     await asyncio.gather(*map(daemons.stop, (founder, *members)))
     restarted = []
     for name, before in zip(NAMES[1:], members, strict=True):
+        # An invite names other members too, and this is about the remembered peers.
+        saved = state.read(before.folder)["swarm"]
+        state.write(before.folder, {"swarm": saved | {"seeds": [str(founder.site.listening)]}})
         # The last comes back at a new port.
         moved = {"listen": "localhost:0"} if name == NAMES[-1] else {}
         restarted.append(daemon := await daemons.start(name, **moved))
@@ -81,6 +84,13 @@ async def test_a_damaged_state_is_refused_and_left_untouched(daemons, damage):
     with pytest.raises(PeerprofileError, match="damaged"):
         await daemons.start("ann")
     assert ann.folder.store.read_bytes() == before
+
+
+async def test_commands_refuse_a_damaged_state_too(daemons):
+    await daemons.stop(ann := await daemons.start("ann"))
+    state.write(ann.folder, {"swarm": {"secret": "x"}})
+    for command in (["invite"], ["found"], ["shared"], ["config"], ["block", "0" * 64]):
+        assert "damaged" in error_line(*command, "--data", ann.folder.path)
 
 
 @pytest.mark.parametrize("damage", ["x", [["x"], 7], {"x": [1e999], "items": [{}], "made": 0}])

@@ -44,6 +44,15 @@ async def test_a_running_daemon_acts_on_rate_at_once(daemons):
     assert await recommended(ben) == {"Ronin (1998)", "Thief (1981)"}
 
 
+async def test_a_daemon_with_no_api_notices_a_like_made_private(daemons):
+    ann = await daemons.start("ann", ANN, round=600)
+    ben = await daemons.start("ben", BEN, join=ann, round=600)
+    assert await recommended(ben) == set(ANN)
+    await command(ann, "private", "Heat (1995)")
+    await until(lambda: ann.status()["shared"] == 2)
+    assert await recommended(ben) == {"Ronin (1998)", "Thief (1981)"}
+
+
 async def test_an_address_and_the_secret_are_enough_to_learn_the_settings(daemons):
     ann = await daemons.start("ann", ANN, dimensions=4, operator="square")
     secret = ann.node.membership.secret
