@@ -49,7 +49,7 @@ def test_from_an_empty_peer_to_rating_a_recommendation(page, swarm, processes, t
     expect(page.locator("#advice")).to_contain_text("You have only 2 likes")
     give_stars(offer(page, "Ronin"), 4)
     expect(offer(page, "Ronin")).to_have_count(0)
-    expect(offer(page, "Drive").locator(".because")).to_contain_text("Ronin (1998)")
+    expect(offer(page, "Drive").locator(".because")).to_contain_text("Ronin")
     assert {r["item"]: r["stars"] for r in me.client.ratings()}["Ronin (1998)"] == 4
 
 

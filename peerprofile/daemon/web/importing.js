@@ -29,6 +29,7 @@ async function importOne(card, file, options) {
   try {
     const [heading, ...details] = describe(await upload(file, { name: file.name, ...options }), options.private);
     fill(card, heading, "done", ...details);
+    $("naming").open = false; // on a phone it would push the new ratings out of sight
     changed();
   } catch (problem) {
     if (!(problem instanceof Problem)) throw problem;

@@ -6,14 +6,25 @@ import { beat } from "./pulse.js";
 import { tell } from "./toast.js";
 import { counted } from "./words.js";
 
+const LOOPBACK = /^(127\.|\[::1\])/;
+const PRIVATE = /^(10\.|192\.168\.|172\.(1[6-9]|2\d|3[01])\.|100\.(6[4-9]|[7-9]\d|1[01]\d|12[0-7])\.|\[f[cd])/;
+
 let known = 0;
 
 export async function updateInvites(status, afresh) {
   known = status.known;
   if (afresh) showNotes($("join-result"), []);
-  $("loopback").hidden = !/^(127\.|\[::1\])/.test(status.addresses[0] ?? "") || !/^(127\.|\[::1\])/.test(status.listen);
+  showNotes($("invite-reach"), limitsOfInvite(status));
   const { invite } = await get("invite");
   if ($("invite").value !== invite) $("invite").value = invite;
+}
+
+function limitsOfInvite({ listen, addresses, relays }) {
+  const ways = [...addresses, ...relays].filter((address) => !LOOPBACK.test(address));
+  if (ways.some((address) => !PRIVATE.test(address))) return [];
+  if (!ways.length && LOOPBACK.test(listen)) return ["This invite works only on this computer."];
+  const fix = `have your router forward port ${listen.split(":").at(-1)} and run with \`--advertise HOST:PORT\``;
+  return [`This invite may work only on your own network. For a friend elsewhere, try their invite, or ${fix}.`];
 }
 
 async function copy() {

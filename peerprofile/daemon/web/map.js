@@ -7,6 +7,7 @@ import { counted } from "./words.js";
 
 const MARGIN = 32;
 const GLIDE_MILLISECONDS = 900;
+const LABEL_GAP = 21;
 const NEAREST = 5;
 // In the order of drawing, so that the nearer roles lie on top.
 const SIZES = { other: 4, vicinity: 5, link: 6, you: 9 };
@@ -30,7 +31,7 @@ export async function update(status) {
 
   const unplaced = peers.length - placed.length;
   const caption = [
-    `${counted(placed.length, "peer")}, flattened from ${status.dimensions} dimensions.`,
+    `${counted(placed.length, "peer")}. A flat map can only roughly show how far apart they are.`,
     unplaced > 0 && `Not placed yet: ${counted(unplaced, "peer")}.`,
     !status.profile && "You appear once you have a like in common with someone.",
   ];
@@ -104,7 +105,14 @@ function paint() {
     if (line) set(line, { x1: you[0], y1: you[1], x2: x, y2: y });
   }
   $("map-you").toggleAttribute("hidden", !you);
-  if (you) set($("map-you"), { x: you[0], y: you[1] - SIZES.you - 7 });
+  if (you) set($("map-you"), labelPlace(you));
+}
+
+/** Above or below, whichever hides fewer dots: the nearest peers crowd right there. */
+function labelPlace([x, y]) {
+  const hidden = (middle) => dots.filter(({ at }) => Math.hypot(at[0] - x, at[1] - middle) < LABEL_GAP).length;
+  const [above, below] = [y - LABEL_GAP, y + LABEL_GAP];
+  return { x, y: hidden(below) < hidden(above) ? below : above };
 }
 
 new ResizeObserver(([{ contentRect }]) => contentRect.width && dots.length && glide()).observe($("map"));

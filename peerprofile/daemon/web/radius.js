@@ -18,6 +18,9 @@ export function updateRadius(status) {
   // Without a profile, every peer is equally far.
   $("reach").hidden = known < 2 || !status.profile;
   if ($("reach").hidden) chosen = null;
+  $("no-reach").hidden = !known || !$("reach").hidden;
+  const until = known < 2 ? "you know more people" : "you have a like in common with someone";
+  write($("no-reach"), `Anyone, until ${until}.`);
   slider.max = Math.max(known, 1);
   slider.value = Math.min(chosen ?? vicinity, known);
   describe();

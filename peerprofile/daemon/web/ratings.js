@@ -29,7 +29,7 @@ let page = 0;
 
 export async function update(status, afresh) {
   const seen = `Peers can see ${counted(status.shared, "like")}, without stars or dates.`;
-  const promise = "Ratings stay on this computer. Peers see only likes, without stars or dates.";
+  const promise = "Ratings stay on this computer. Peers see only what you rated highly, without stars or dates.";
   write($("ratings-lead"), status.ratings ? `${counted(status.ratings, "rating")}. ${seen}` : promise);
   const counts = [status.ratings, status.likes, status.shared].join();
   if (!afresh && counts === loadedAt) return;
@@ -64,8 +64,8 @@ function draw() {
   showEach($("ratings"), shown, row);
 
   $("ratings-tools").hidden = $("ratings-foot").hidden = !all.length;
-  $("no-ratings").hidden = found.length > 0;
-  write($("no-ratings"), all.length ? "Nothing fits this search." : "No ratings yet. Import a file, or rate something by name.");
+  $("no-ratings").hidden = all.length > 0;
+  $("no-match").hidden = found.length > 0 || !all.length;
   const range = `${number(page * PAGE + 1)} to ${number(page * PAGE + shown.length)} of ${number(found.length)}`;
   write($("page-place"), pages > 1 ? range : counted(found.length, "item"));
   $("pages").hidden = pages === 1;

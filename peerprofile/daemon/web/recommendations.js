@@ -68,12 +68,13 @@ function draw() {
   const { items, voters, age } = answer;
   $("offers").hidden = !status.known && !items.length && !kind && !status.seeds.length;
   // Without its score, a row that looks the same stays in place.
-  showEach(list, items.filter(({ item }) => !isUnsaved(item)).map(({ score, ...shown }) => shown), row);
+  const offers = items.filter(({ item }) => !isUnsaved(item));
+  showEach(list, offers.map(({ score, ...shown }) => ({ ...shown, near: status.likes > 0 })), row);
   list.style.setProperty("--most", Math.max(1, ...items.map((offer) => offer.votes)));
   $("more").hidden = !answer.isFull || wanted >= MOST_ITEMS;
   const turnout = `${voters} of ${answer.asked} answered`;
   write($("turnout"), answer.asked ? turnout : "Nobody was asked.");
-  write($("radius-number"), answer.asked ? `radius ${answer.radius.toFixed(2)}` : "");
+  write($("radius-number"), answer.asked && !$("reach").hidden ? `radius ${answer.radius.toFixed(2)}` : "");
   const stale = age === null ? [] : [`This is your last list, from ${span(age)} ago.`];
   // The first steps already say these two at more length.
   const isSaid = (line) => /^You are alone/.test(line) || (!status.ratings && /^You have no likes/.test(line));
@@ -81,12 +82,12 @@ function draw() {
 }
 
 function row(offer) {
-  const { title, votes, because } = offer;
+  const { title, votes, because, near } = offer;
   const share = element("span", { class: "share" });
   share.style.setProperty("--votes", votes);
   const likes = because.flatMap((like, n) => [
     n > 0 && (n === because.length - 1 ? " and " : ", "),
-    element("bdi", {}, like),
+    element("bdi", { title: like }, brief(like, [title, ...because])),
   ]);
   return element(
     "li",
@@ -96,7 +97,7 @@ function row(offer) {
       { class: "about" },
       titleOf(offer),
       likes.length > 0 && element("p", { class: "because" }, "Because you like ", ...likes),
-      element("p", { class: "votes" }, share, `${counted(votes, "nearby peer")} like${votes === 1 ? "s" : ""} it`),
+      element("p", { class: "votes" }, share, `${counted(votes, near ? "nearby peer" : "peer")} like${votes === 1 ? "s" : ""} it`),
     ),
     element(
       "div",
@@ -105,6 +106,12 @@ function row(offer) {
       rowButton("dismiss", "Dismiss", `Dismiss ${title}`, () => dismiss(offer)),
     ),
   );
+}
+
+/** A reason reads better without years, unless only the year tells two titles apart. */
+function brief(title, neighbours) {
+  const bare = (name) => name.replace(/ \(\d{4}\)$/, "");
+  return neighbours.some((other) => other !== title && bare(other) === bare(title)) ? title : bare(title);
 }
 
 const askAgain = () => status && attempt(ask);

@@ -6,7 +6,7 @@ import { bytes, counted, number, span, STATES } from "./words.js";
 
 const MEANINGS = {
   alone: "This peer has nobody to ask yet. Invite a friend, or join their swarm.",
-  learning: "This peer is finding the people most like you. You can already ask it.",
+  learning: "This peer is finding the people most like you. Recommendations work already.",
   settled: "This peer has found the people most like you, and checks only now and then.",
 };
 
@@ -30,8 +30,9 @@ function facts(status) {
     relayed: `Through a member at ${status.relays.join(", ")}`,
     unreachable: "No. You can ask others, but they cannot ask you.",
   };
+  const peers = `${number(status.known)} known, ${counted(status.links, "link")}, ${number(status.vicinity)} in your vicinity`;
   return {
-    Peers: `${number(status.known)} known, ${counted(status.links, "link")}, ${number(status.vicinity)} in your vicinity`,
+    Peers: status.known ? peers : "None yet",
     Reachable: reachability[status.reachability],
     Traffic: `${bytes(status.bytes_sent)} sent, ${bytes(status.bytes_received)} received`,
     Running: `${span(status.uptime)}, ${counted(status.rounds, "round")}`,
