@@ -1,18 +1,26 @@
 """What a daemon remembers between runs."""
 
 import asyncio
+import json
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from peerprofile.daemon.queries import Query
 from peerprofile.errors import PeerprofileError
+from peerprofile.net.dialling import ExchangeError
+from peerprofile.net.invites import Invite
+from peerprofile.protocol.addresses import Address
 from peerprofile.store import state
+from peerprofile.store.folder import Folder
 from tests.support.cli import cli, error_line
 from tests.support.daemons import give, knows, recommended, until
 
 NAMES = ("ann", "ben", "cat", "dan")
+# What a released daemon saved. It is never written again: every release must resume from it.
+SAMPLE = Path(__file__).parent / "samples/state-1.json"
 
 
 def taste(name):
@@ -43,6 +51,31 @@ async def test_all_peers_restart_without_the_seed_and_resume_their_profiles(daem
         assert daemon.node.seeds.outcomes == {founder.site.listening: "unreachable"}
     await until(lambda: all(daemon.status()["links"] == 2 for daemon in restarted))
     assert await recommended(restarted[0]) == {"Cat's Own (2000)", "Dan's Own (2000)"}
+
+
+class Unplugged:
+    """In a Dialler's place, since the sample's addresses are no longer ours to dial."""
+
+    def __init__(self):
+        self.dialled = set()
+
+    async def post(self, address, request, **options):
+        self.dialled.add(address)
+        raise ExchangeError("unreachable")
+
+
+async def test_a_daemon_resumes_from_the_sample_state(daemons):
+    state.write(folder := Folder(daemons.root / "ann"), json.loads(SAMPLE.read_text()))
+    ann = await daemons.start("ann", dialler=(dialler := Unplugged()), round=600)
+    status, ben = ann.status(), Address("127.0.0.1", 45979)
+    assert (ann.invite().secret, ann.founded) == ("the secret of the sample", False)
+    assert (status["dimensions"], status["blocked"], dialler.dialled) == (2, ["ab" * 32], {ben})
+    assert status["profile"] == pytest.approx([-0.953, -0.299], abs=0.01)
+    [known] = ann.node.members()
+    assert (known.id.hex()[:8], known.addresses) == ("1fa240ea", (ben,))
+    assert await recommended(ann) == {"Alien (1979)"}
+    former = Invite.parse(cli("invite", "--former", "--data", folder.path).stdout)
+    assert former.secret == "the former secret of the sample"
 
 
 async def test_with_nobody_reachable_the_last_list_is_shown_with_its_age(daemons):

@@ -5,10 +5,10 @@ import asyncio
 import pytest
 
 from peerprofile.daemon.queries import Query
-from tests.support.cli import cli, cli_json
+from tests.support.cli import cli, cli_json, error_line
 from tests.support.daemons import knows, recommended, until
 from tests.support.sockets import ask, member_of, post, record
-from tests.support.wire import POLL
+from tests.support.wire import POLL, Member
 
 ANN = {"Heat (1995)": 5, "Ronin (1998)": 4, "Thief (1981)": 4.5}
 BEN = {"Amélie (2001)": 5, "Brazil (1985)": 3.5, "1984": 4}
@@ -105,6 +105,23 @@ async def test_a_new_secret_leaves_a_member_behind(daemons, friends):
     assert (await recommended(ann), await recommended(ben)) == (set(BEN), set(ANN))
     assert (await unwanted.recommend(Query()))["voters"] == 0
     assert await post(ann, another_key.request(record(ann), POLL)) == (403, b"")
+
+
+async def test_a_stopped_peer_blocks_and_moves_for_its_next_run(daemons, friends):
+    ann, ben = friends
+    unwanted = member_of(ann)
+    await asyncio.gather(*map(daemons.stop, friends))
+    assert "exactly one peer" in await command(ann, "block", "nobody", run=error_line)
+    await command(ann, "block", unwanted.id.hex())
+    invite = (await command(ann, "found")).stdout.strip()
+    await command(ben, "join", invite)
+    old_secret, ann = ann.invite().secret, await daemons.start("ann")
+    assert ann.invite().secret != old_secret
+    assert await recommended(await daemons.start("ben")) == set(ANN)
+    # Even if the new secret reaches the blocked key.
+    leaked = Member(ann.invite().secret, seed=bytes(unwanted.key))
+    assert await post(ann, leaked.request(record(ann), POLL)) == (403, b"")
+    assert ann.status()["refused"] == {"blocked": 1}
 
 
 async def test_the_json_of_the_commands(daemons, friends, tmp_path):

@@ -62,8 +62,12 @@ class Member:
     def move(self, addresses, serial=1):
         self.signed = sign(self.key, [self.id, serial, os.urandom(12), [*map(str, addresses)], []])
 
+    def sealed(self, fields, bound=b"request"):
+        """Under the swarm's key, after its salt."""
+        return _seal(self._swarm_key, os.urandom(24), fields, bound)
+
     def hello(self, **outer):
-        return _seal(self._swarm_key, os.urandom(24), self._outer() | outer, b"request")
+        return self.sealed(self._outer() | outer)
 
     def request(self, to, message, **outer):
         """`to` is anything with the `id` and `nonce` of a record."""
@@ -89,7 +93,7 @@ class Member:
 
     def greeting(self, request, **fields):
         fields = self._outer() | {"seen": "127.0.0.1"} | fields
-        return b"\1" + _seal(self._swarm_key, os.urandom(24), fields, b"answer\1" + request[:24])
+        return b"\1" + self.sealed(fields, b"answer\1" + request[:24])
 
     def open_answer(self, other, request, answer):
         """A message or a greeting. `other` is the id of the exchange's other end."""
