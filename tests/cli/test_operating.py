@@ -1,4 +1,4 @@
-"""config, completion, --version, and what a quick command loads."""
+"""config, open, completion, --version, and what a quick command loads."""
 
 import os
 import subprocess
@@ -35,6 +35,17 @@ def test_config_gives_each_value_its_source_and_hides_secrets(processes):
 def test_config_makes_no_folder(tmp_path):
     assert "listen" in cli("config", "--data", tmp_path / "absent").stdout
     assert not (tmp_path / "absent").exists()
+
+
+def test_open_hands_the_browser_the_link_that_it_prints(processes, tmp_path):
+    peer, browser = processes.start("peer"), tmp_path / "browser"
+    browser.write_text('#!/bin/sh\necho "$1" > "$0.opened"\n')
+    browser.chmod(0o700)
+    link = f"{peer.client.status()['api']}/#token={(peer.path / 'token').read_text().strip()}\n"
+
+    done = cli("open", "--data", peer.path, env={"BROWSER": str(browser)})
+    assert done.stdout == browser.with_suffix(".opened").read_text() == link
+    assert done.stderr == ""
 
 
 def test_version():

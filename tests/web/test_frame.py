@@ -1,10 +1,12 @@
 """Signing in, a first visit, and what holds for every view."""
 
+import re
+import subprocess
 import zipfile
 
 from playwright.sync_api import expect
 
-from tests.support.cli import cli, error_line
+from tests.support.cli import COMMAND, cli, error_line
 from tests.support.daemons import wait_for
 from tests.web.steps import drop, give_stars, go, offer, press, rating, tab_to
 from tests.web.swarm import CRIME, FRIENDS
@@ -25,6 +27,7 @@ def test_from_an_empty_peer_to_rating_a_recommendation(page, swarm, processes, t
     me, invite = processes.start("me"), swarm.start_friends()
     page.goto(cli("open", "--no-browser", "--data", me.path).stdout.strip())
     expect(page.get_by_role("heading", name="Say what you like")).to_be_visible()
+    expect(page.get_by_role("heading", name="Find company")).to_be_visible()
     assert "token" not in page.url
 
     page.get_by_role("link", name="Join or invite").click()
@@ -35,6 +38,7 @@ def test_from_an_empty_peer_to_rating_a_recommendation(page, swarm, processes, t
     go(page, "For you")
     expect(page.locator("#for-you-lead")).to_contain_text("What your swarm likes most")
     expect(page.locator("#recommendations .title").first).to_have_text("Heat (1995)")
+    expect(offer(page, "Heat").locator(".votes")).to_have_text("3 peers like it")
 
     drop(page, export)
     expect(page.locator("#reports")).to_contain_text("Imported 3 ratings")
@@ -51,6 +55,20 @@ def test_from_an_empty_peer_to_rating_a_recommendation(page, swarm, processes, t
     expect(offer(page, "Ronin")).to_have_count(0)
     expect(offer(page, "Drive").locator(".because")).to_contain_text("Ronin")
     assert {r["item"]: r["stars"] for r in me.client.ratings()}["Ronin (1998)"] == 4
+
+
+def test_a_demo_that_stays_up_prints_a_link_that_signs_in(page):
+    command = [*COMMAND, "demo", "--peers", "4", "--rounds", "3", "--keep"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as demo:
+        try:
+            links = (re.search(r"http://\S+", line) for line in demo.stdout)
+            page.goto(next(filter(None, links))[0])
+            expect(page.locator("#recommendations li").first).to_be_visible()
+            page.close()
+        finally:
+            demo.terminate()
+            demo.communicate()
+    assert demo.returncode == 0
 
 
 def test_titles_made_of_html_stay_text(page, swarm):

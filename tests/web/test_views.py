@@ -57,6 +57,15 @@ def test_dismissing_filtering_and_the_radius(page, swarm):
     expect(offer(page, "Coco")).to_be_visible()
 
 
+def test_a_reason_has_a_year_only_to_tell_a_remake_apart(page, swarm):
+    ours = {"Dune (1984)": 5, "Heat (1995)": 5}
+    me = swarm.start_with_friends(ours, {"ann": ours | {"Dune (2021)": 5}})
+    page.goto(me.link)
+    reasons = offer(page, "Dune").locator(".because bdi")
+    expect(reasons).to_have_count(2)
+    assert sorted(reasons.all_inner_texts()) == ["Dune (1984)", "Heat"]
+
+
 def test_undo_puts_back_all_that_was_there(page, swarm):
     amelie = Item("film", "Amélie", 2001, ids=("imdb:tt0211915",), aliases=("Le Fabuleux Destin",))
     me = swarm.start(
@@ -146,8 +155,11 @@ def test_the_map_and_the_swarm(page, swarm, expected_errors):
     expect(page.locator("#map line")).to_have_count(3)
     assert not [title for title in CRIME if title in page.locator("#map-view").inner_html()]
 
+    swarm.start("dan", CRIME, me.client.invite())
+    expect(page.locator("#map circle.link")).to_have_count(4)
+
     go(page, "Swarm")
-    expect(page.locator("#facts")).to_contain_text("3 known, 3 links")
+    expect(page.locator("#facts")).to_contain_text("4 known, 4 links")
     expect(page.locator("#drift")).to_be_visible()
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     expect(page.get_by_label("Invite a friend")).to_have_value(me.client.invite())
@@ -160,7 +172,28 @@ def test_the_map_and_the_swarm(page, swarm, expected_errors):
     press(page, "Join")
     press(page.get_by_role("dialog"), "Leave and join")
     expect(page.locator("#join-result .warning")).to_contain_text("invite")
-    assert me.client.status()["known"] == 3
+    assert me.client.status()["known"] == 4
+
+
+def test_the_invite_says_how_far_it_reaches(page, swarm):
+    me = swarm.start("me")
+    status, note = me.client.status(), page.locator("#invite-reach")
+    page.goto(me.link)
+    go(page, "Swarm")
+    expect(note).to_contain_text("only on this computer")
+
+    # Tests listen on loopback alone, so the page is handed the status of a peer at home.
+    page.route("**/v1/status?*", lambda route: route.fulfill(json=status))
+    for addresses, relays, words in (
+        (["127.0.0.1:7700"], [], "forward port 7700"),
+        (["192.168.1.2:7700", "[fd00::2]:7700"], [], "only on your own network"),
+        (["films.example.org:7700"], [], "^$"),
+        ([], ["203.0.113.1:7700"], "^$"),
+    ):
+        status |= {"listen": "[::]:7700", "addresses": addresses, "relays": relays}
+        page.reload()
+        expect(page.get_by_label("Invite a friend")).to_have_value(me.client.invite())
+        expect(note).to_have_text(re.compile(words))
 
 
 def test_the_map_keeps_distances_and_does_not_spin(page, swarm):
