@@ -21,6 +21,7 @@ from peerprofile.protocol.pace import Pace
 from peerprofile.protocol.peer import Peer
 from peerprofile.protocol.polling import Polling
 from peerprofile.protocol.swarm import SwarmSettings
+from peerprofile.taste.items import Item
 
 # Rounds whose drift is kept for the web page's plot.
 _DRIFTS = 120
@@ -56,6 +57,10 @@ class Node:
         while not self.peer.directory and not self.peer.liveness.silent:
             self._company.clear()
             await self._company.wait()
+
+    def share(self, likes: list[Item]) -> None:
+        self.peer.share(time.monotonic(), likes)
+        self.transport.sealer.publish_likes(self.peer.likes_version)
 
     def block(self, peers: frozenset[bytes]) -> None:
         self.peer.block(time.monotonic(), peers)
@@ -131,6 +136,7 @@ class Node:
 
     def wake(self) -> None:
         """Cut the pause short if the peer has sped up."""
+        self.transport.sealer.publish_likes(self.peer.likes_version)
         if self.peer.pace.pause < self._pause:
             self._woken.set()
 

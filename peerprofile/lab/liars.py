@@ -4,78 +4,96 @@ They use only what any member can ask for: each other peer's fingerprint, profil
 """
 
 from dataclasses import replace
+from itertools import count
 from random import Random
 
 import numpy as np
 
 from peerprofile import limits
-from peerprofile.lab.simulator import Member, Simulator
-from peerprofile.protocol.contacts import Contact
+from peerprofile.lab.simulator import Letter, Member, Simulator
+from peerprofile.protocol.contacts import Contact, sign_contact
 from peerprofile.protocol.messages import Compare, Entry, Message, Probe, Refresh, Shuffle, Vote
 from peerprofile.protocol.peer import Peer
 from peerprofile.taste.ballots import Ballot, open_item
+from peerprofile.taste.fingerprint import Fingerprint
 from peerprofile.taste.items import Item
 
-# Each adds to the one before.
 LIES = {
     "numbers": "the largest Φ and coordinates, and a degree of 0",
-    "flattery": "each peer's own fingerprint and profile, false referrals, one full ballot of junk",
-    "mimicry": "a ballot made for each asker: half of their likes, and the same ten junk items",
+    "stuffing": "also each peer's own profile, false referrals, and ten junk items on every ballot",
+    "ambush": "also, when polled, a ballot of half the asker's likes and the junk",
+    "mimicry": "also each peer's own fingerprint, under a record signed for that peer",
 }
+_JUNK = [Item.parse(f"junk-{n}") for n in range(10)]
 
 
 class Liars:
     def __init__(self, simulator: Simulator, members: list[Member], lie: str) -> None:
-        self._simulator = simulator
-        self._contacts = [member.contact for member in members]
-        self._everyone = [member.contact for member in simulator.members.values()]
+        self._liars = members
+        self._everyone = list(simulator.members.values())
         self._lie = lie
         self._random = Random(0)
-        self._junk = [Item.parse(f"junk-{n}") for n in range(limits.SHARED_LIKES)]
-        self._junk_ballot = Ballot.of(self._junk)
+        self._serials = count(2)
+        self._masks: dict[tuple[Member, Member], tuple[Contact, Ballot]] = {}
         for member in members:
             member.lie = self._rewrite
+            if lie != "numbers":
+                own = _likes(member.peer)[: limits.SHARED_LIKES - len(_JUNK)]
+                member.peer.share(simulator.now, own + _JUNK)
+                member.contact = self._sign(member, member.peer.likes_version)
 
-    def _rewrite(self, message: Message, to: Contact) -> Message:
-        message = self._falsify_numbers(message)
+    def _rewrite(self, liar: Member, victim: Member, message: Message) -> Letter:
+        message = _falsify_numbers(message)
         if self._lie == "numbers":
-            return message
-        return self._flatter(message, self._simulator.members[to.id].peer)
+            return liar.contact, message
+        message = replace(message, profile=victim.peer.profile)
+        if isinstance(message, Probe | Refresh | Shuffle | Compare):
+            message = replace(message, entries=self._entries(victim.peer))
+        if isinstance(message, Refresh):
+            message = replace(message, lease=limits.LEASE)
+        if self._lie == "mimicry" or (self._lie == "ambush" and isinstance(message, Vote)):
+            return self._mimic(liar, victim, message)
+        return liar.contact, message
 
-    def _falsify_numbers(self, message: Message) -> Message:
-        match message:
-            case Shuffle():
-                size = len(message.phi)
-                return replace(message, phi=np.eye(size) * 0.99 * limits.PHI / size**0.5)
-            case Refresh():
-                size = len(message.vector)
-                vector = np.full(size, 1.99 * limits.COORDINATES / size**0.5)
-                return replace(message, vector=vector, degree=0)
-        return message
-
-    def _flatter(self, message: Message, victim: Peer) -> Message:
-        theirs, message = victim.links.fingerprint, replace(message, profile=victim.profile)
+    def _mimic(self, liar: Member, victim: Member, message: Message) -> Letter:
+        theirs: Fingerprint = victim.peer.links.fingerprint
+        if (liar, victim) not in self._masks:
+            likes = _likes(victim.peer)
+            ballot = Ballot.of(self._random.sample(likes, len(likes) // 2) + _JUNK)
+            self._masks[liar, victim] = self._sign(liar, theirs.version + ballot.version), ballot
+        contact, ballot = self._masks[liar, victim]
         match message:
             case Probe():
-                return replace(message, fingerprint=theirs, entries=self._entries(victim))
+                message = replace(message, fingerprint=theirs)
             case Refresh():
-                message = replace(message, have=theirs.version, linked=True, lease=limits.LEASE)
-                return replace(message, fingerprint=theirs, entries=self._entries(victim))
-            case Shuffle() | Compare():
-                return replace(message, entries=self._entries(victim))
+                message = replace(message, fingerprint=theirs, have=theirs.version, linked=True)
             case Vote():
-                return replace(message, ballot=self._ballot(victim))
-        return message
+                message = replace(message, ballot=ballot)
+        return contact, message
+
+    def _sign(self, liar: Member, likes: bytes) -> Contact:
+        old = liar.contact
+        return sign_contact(liar.key, next(self._serials), old.nonce, old.addresses, (), likes)
 
     def _entries(self, victim: Peer) -> tuple[Entry, ...]:
         """Accomplices and strangers, all said to be the victim's twins."""
         half = limits.ENTRIES // 2
-        named = self._random.choices(self._contacts, k=half)
+        named = self._random.choices(self._liars, k=half)
         named += self._random.choices(self._everyone, k=half)
-        return tuple(Entry(contact, 0, victim.profile, 1) for contact in named)
+        return tuple(Entry(member.contact, 0, victim.profile, 1) for member in named)
 
-    def _ballot(self, victim: Peer) -> Ballot:
-        if self._lie != "mimicry":
-            return self._junk_ballot
-        copied = self._random.sample(victim.ballot.items, len(victim.ballot.items) // 2)
-        return Ballot.of([*filter(None, map(open_item, copied)), *self._junk[:10]])
+
+def _likes(peer: Peer) -> list[Item]:
+    return [item for item in map(open_item, peer.ballot.items) if item]
+
+
+def _falsify_numbers(message: Message) -> Message:
+    match message:
+        case Shuffle():
+            size = len(message.phi)
+            return replace(message, phi=np.eye(size) * 0.99 * limits.PHI / size**0.5)
+        case Refresh():
+            size = len(message.vector)
+            vector = np.full(size, 1.99 * limits.COORDINATES / size**0.5)
+            return replace(message, vector=vector, degree=0)
+    return message

@@ -28,6 +28,8 @@ from peerprofile.taste.ranking import Recommendation, recommend
 from peerprofile.taste.ratings import Rating
 from peerprofile.taste.sharing import Sharing
 
+Letter = tuple[Contact, Message]
+
 
 @dataclass
 class Conditions:
@@ -43,14 +45,15 @@ class Conditions:
 class Member:
     user: str
     peer: Peer
+    key: SigningKey
     contact: Contact
     ratings: Sequence[Rating]
     seed: "Member | None"
     joined: bool = False
     up: bool = True
     side: int = 0  # of a partition
-    # Rewrites what this member sends to another, to play a liar.
-    lie: Callable[[Message, Contact], Message] | None = None
+    # To play a liar: gives the record and the message that another member gets instead.
+    lie: Callable[["Member", "Member", Message], Letter] | None = None
     traffic: int = 0  # bytes of messages, sent and received
 
 
@@ -78,10 +81,13 @@ class Simulator:
         """A newcomer, invited by any member that is up."""
         random = Random(self._random.random())
         address = Address(f"peer-{len(self.members)}.test", 7700)
-        contact = sign_contact(SigningKey(random.randbytes(32)), 1, random.randbytes(12), [address])
-        peer = Peer(contact.id, self.swarm, random, Pace(1, self.conditions.slowest_round))
+        key, nonce = SigningKey(random.randbytes(32)), random.randbytes(12)
+        peer = Peer(
+            bytes(key.verify_key), self.swarm, random, Pace(1, self.conditions.slowest_round)
+        )
         peer.share(self.now, Sharing(random.randbytes(32), self._swarm_key).likes(ratings))
-        member = Member(user, peer, contact, ratings, self._anyone_up())
+        contact = sign_contact(key, 1, nonce, [address], (), peer.likes_version)
+        member = Member(user, peer, key, contact, ratings, self._anyone_up())
         self._roll.append(member)
         self.members[contact.id] = member
         self._set_timer(member)
@@ -109,11 +115,9 @@ class Simulator:
         polling = Polling(member.peer, voters, radius)
         for _ in range(limits.POLL_WAVES):
             for request in polling.ask(polling.missing):
-                other = self.members[request.to.id]
-                question = self._carry(member, other, request.message)
-                answer = question and other.peer.answer(self.now, member.contact, question)
-                if answer := answer and self._carry(other, member, answer):
-                    polling.count(other.peer.id, answer)
+                if answer := self._exchange(member, request):
+                    member.peer.receive(self.now, request, *answer)
+                    polling.count(request.to.id, answer[1])
         return polling
 
     def recommend(
@@ -154,22 +158,19 @@ class Simulator:
         member.up = True
 
     def _arrive(self, asker: Member, request: Request, deadline: float) -> None:
-        other = self.members[request.to.id]
-        question = self._carry(asker, other, request.message)
-        answer = question and other.peer.answer(self.now, asker.contact, question)
-        self._wake(other)
-        answer = answer and self._carry(other, asker, answer)
+        answer = self._exchange(asker, request)
+        self._wake(self.members[request.to.id])
         back = self._delay()
         if answer and self.now + back <= deadline:
             self._after(back, self._end, asker, request, answer)
         else:
             self._after(max(0, deadline - self.now), self._end, asker, request, None)
 
-    def _end(self, asker: Member, request: Request, answer: Message | None) -> None:
+    def _end(self, asker: Member, request: Request, answer: Letter | None) -> None:
         if not asker.up:
             return
         if answer:
-            asker.peer.receive(self.now, request, self.members[request.to.id].contact, answer)
+            asker.peer.receive(self.now, request, *answer)
         else:
             asker.peer.fail(self.now, request)
         self._wake(asker)
@@ -178,18 +179,24 @@ class Simulator:
         if member.peer.pace.pause < self._timers[member][1]:
             self._set_timer(member)
 
-    def _carry(self, sender: Member, recipient: Member, message: Message) -> Message | None:
+    def _exchange(self, asker: Member, request: Request) -> Letter | None:
+        other = self.members[request.to.id]
+        question = self._carry(asker, other, request.message)
+        return question and self._carry(other, asker, other.peer.answer(self.now, *question))
+
+    def _carry(self, sender: Member, recipient: Member, message: Message) -> Letter | None:
         if not self._connected(sender, recipient) or self._random.random() < self.conditions.loss:
             return None
+        contact = sender.contact
         if sender.lie:
-            message = sender.lie(message, recipient.contact)
-        if not (self.conditions.wire or sender.lie):
-            return message
+            contact, message = sender.lie(sender, recipient, message)
+        elif not self.conditions.wire:
+            return contact, message
         packed = pack(self._codec.encode(message))
         sender.traffic += len(packed)
         recipient.traffic += len(packed)
         try:
-            return self._codec.decode(unpack(packed), local=False)
+            return contact, self._codec.decode(unpack(packed), local=False)
         except PeerError:
             return None
 

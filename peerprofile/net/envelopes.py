@@ -76,6 +76,7 @@ class Sealer:
         self._windows: dict[bytes, tuple[int, int]] = {}
         self._greeted = Recent[None]()  # salts: a hello has no counter
         self._counter = 0
+        self._likes = b""
         self._first_serial = serial
         # Our nonces begin alike, so that we can tell our own records from a twin's.
         self._run = os.urandom(4)
@@ -84,8 +85,13 @@ class Sealer:
     def publish(self, addresses: Sequence[Address], relays: Sequence[Address]) -> None:
         """A new record has a new nonce, so whoever holds the old one is greeted with this."""
         serial, nonce = self.contact.serial + 1, self._run + os.urandom(8)
-        self.contact = sign_contact(self._signing, serial, nonce, addresses, relays)
+        self.contact = sign_contact(self._signing, serial, nonce, addresses, relays, self._likes)
         self._windows.clear()
+
+    def publish_likes(self, version: bytes) -> None:
+        if version != self._likes:
+            self._likes = version
+            self.publish(self.contact.addresses, self.contact.relays)
 
     def is_twin(self, contact: Contact, *, firsthand: bool = True) -> bool:
         """Whether another daemon signed this record with our key.

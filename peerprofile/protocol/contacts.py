@@ -23,6 +23,7 @@ class Contact:
     nonce: bytes  # fresh in each record; a request names it, which stops old ones being replayed
     addresses: tuple[Address, ...]
     relays: tuple[Address, ...]
+    likes: bytes  # the versions of its fingerprint and of its ballot, 8 bytes each
     loopback: bool  # means something only on the peer's own machine
     signed: bytes
 
@@ -33,9 +34,10 @@ def sign_contact(
     nonce: bytes,
     addresses: Sequence[Address],
     relays: Sequence[Address] = (),
+    likes: bytes = b"",
 ) -> Contact:
     fields = [bytes(key.verify_key), serial, nonce, [*map(str, addresses)], [*map(str, relays)]]
-    body = msgpack.packb(fields)
+    body = msgpack.packb([*fields, likes])
     return read_contact(key.sign(_PURPOSE + body).signature + body)
 
 
@@ -45,15 +47,19 @@ def read_contact(signed: bytes) -> Contact:
     if type(signed) is not bytes or len(signed) > limits.CONTACT_BYTES:
         raise PeerError("an address record of the wrong size")
     try:
-        key, serial, nonce, addresses, relays = msgpack.unpackb(signed[64:])[:5]
+        key, serial, nonce, addresses, relays, likes = [*msgpack.unpackb(signed[64:]), b""][:6]
         VerifyKey(key).verify(_PURPOSE + signed[64:], signed[:64])
         addresses, relays = _dialable(addresses), _dialable(relays)
     except (ValueError, TypeError, LookupError, CryptoError, msgpack.UnpackException):
         raise PeerError("an address record that its peer did not sign") from None
-    if type(serial) is not int or serial < 0 or type(nonce) is not bytes or len(nonce) != 12:
+    if (
+        (type(serial), type(nonce), type(likes)) != (int, bytes, bytes)
+        or serial < 0
+        or len(nonce) != 12
+    ):
         raise PeerError("a malformed address record")
     loopback = any(address.scope == "loopback" for address in addresses + relays)
-    return Contact(key, serial, nonce, addresses, relays, loopback, signed)
+    return Contact(key, serial, nonce, addresses, relays, likes, loopback, signed)
 
 
 def _dialable(texts: object) -> tuple[Address, ...]:

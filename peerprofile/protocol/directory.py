@@ -42,6 +42,7 @@ class Directory:
         self._matrix = np.frombuffer(self._profiles, np.int8).reshape(-1, dimensions)
         self.heard = np.frombuffer(self._heard)
         self.similarity = np.frombuffer(self._similarity)
+        self.changes = np.zeros(limits.KNOWN_PEERS)  # of its likes, lately
         self._used_column = np.frombuffer(self._used, np.bool_)
 
     def __len__(self) -> int:
@@ -50,18 +51,21 @@ class Directory:
     def meet(self, now: float, contact: Contact, profile: bytes) -> None:
         """A peer spoke for itself, which outweighs anything said about it."""
         if known := self.peers.get(contact.id) or self._add(contact):
-            known.contact = contact
+            if contact is not known.contact:
+                self._renew(known, contact)
             self._place(known.slot, now, profile)
 
     def hear(self, now: float, entry: Entry) -> None:
-        contact, age, profile, similarity = entry
+        contact, age, profile, _ = entry
         if known := self.peers.get(contact.id) or self._add(contact):
-            if contact.serial > known.contact.serial:
-                known.contact = contact
+            if contact is not known.contact and contact.serial >= known.contact.serial:
+                self._renew(known, contact)
             if now - age > self._heard[known.slot]:
                 self._place(known.slot, now - age, profile)
-            if similarity and not known.probed:
-                self._similarity[known.slot] = similarity
+
+    def estimate(self, peer: bytes, similarity: float) -> None:
+        if (known := self.peers.get(peer)) and not known.probed:
+            self._similarity[known.slot] = similarity
 
     def measure(self, peer: bytes, similarity: float) -> None:
         if known := self.peers.get(peer):
@@ -122,7 +126,13 @@ class Directory:
         slot = self._free.pop()
         known = self.peers[contact.id] = self._by_slot[slot] = Known(contact, slot)
         self._used[slot], self._heard[slot], self._similarity[slot] = True, -np.inf, 0
+        self.changes[slot] = 0
         return known
+
+    def _renew(self, known: Known, contact: Contact) -> None:
+        if contact.likes != known.contact.likes:
+            self.changes[known.slot] += 1
+        known.contact = contact
 
     def _place(self, slot: int, heard: float, profile: bytes) -> None:
         self._heard[slot] = heard

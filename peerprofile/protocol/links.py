@@ -36,7 +36,10 @@ class Links:
         self.fingerprint = Fingerprint(b"")
         self.all: dict[bytes, Link] = {}
         self.chosen: dict[bytes, Link] = {}
+        self._steady: dict[bytes, Link] = {}
         self.weakest = 0.0  # the similarity that a peer must beat to be chosen
+        # Answered if they choose us, but neither chosen, heeded nor referred to.
+        self._unsteady: set[bytes] = set()
         self._unchosen: list[bytes] = []
         self._full: dict[bytes, None] = {}  # peers that turned us down, oldest first
         self._table: tuple[list[bytes], Fingerprints] | None = None
@@ -52,7 +55,8 @@ class Links:
         self._choose(now)
 
     def worth_probing(self, known: Known) -> bool:
-        return known.contact.id not in self.all and known.contact.id not in self._full
+        peer = known.contact.id
+        return peer not in self.all and peer not in self._full and peer not in self._unsteady
 
     def consider(self, now: float, peer: bytes, theirs: Fingerprint, lease: float = 0) -> None:
         """Measure a peer, and link to it if it is among the most similar or has chosen us."""
@@ -95,8 +99,10 @@ class Links:
         if self.all.pop(peer, None):
             self._choose(now)
 
-    def lapse(self, now: float) -> None:
-        if any(link.leased_until <= now and p not in self.chosen for p, link in self.all.items()):
+    def lapse(self, now: float, unsteady: set[bytes]) -> None:
+        changed, self._unsteady = unsteady ^ self._unsteady, unsteady
+        ended = (link.leased_until <= now and p not in self.chosen for p, link in self.all.items())
+        if not changed.isdisjoint(self.all) or any(ended):
             self._choose(now)
 
     def to_refresh(self) -> list[bytes]:
@@ -109,16 +115,16 @@ class Links:
         return [peer for peer in unchosen if peer not in self.chosen]
 
     def neighbours(self) -> list[Neighbour]:
-        return [link.neighbour for link in self.all.values() if link.neighbour]
+        return [link.neighbour for link in self._steady.values() if link.neighbour]
 
     def degree(self) -> float:
-        return sum([link.similarity for link in self.all.values() if link.neighbour])
+        return sum([link.similarity for link in self._steady.values() if link.neighbour])
 
     def most_similar_to(self, theirs: Fingerprint, count: int) -> list[tuple[bytes, float]]:
-        if not self.all:
+        if not (links := self._steady):
             return []
         if self._table is None:
-            self._table = list(self.all), Fingerprints([k.fingerprint for k in self.all.values()])
+            self._table = list(links), Fingerprints([link.fingerprint for link in links.values()])
         peers, table = self._table
         similarities = table.similarities(theirs)
         order, values = (-similarities).argsort()[:count].tolist(), similarities.tolist()
@@ -126,9 +132,10 @@ class Links:
 
     def _choose(self, now: float) -> None:
         """Choose the most similar, and of the rest keep the most similar that have chosen us."""
-        ranked = sorted(self.all.items(), key=lambda pair: -pair[1].similarity)
+        unsteady = self._unsteady
+        ranked = sorted(self.all.items(), key=lambda p: (p[0] in unsteady, -p[1].similarity))
         ranked = [(peer, link) for peer, link in ranked if link.similarity > 0]
-        chosen = dict(ranked[:CHOSEN])
+        chosen = {peer: link for peer, link in ranked[:CHOSEN] if peer not in unsteady}
         for peer, link in self.chosen.items():
             if peer not in chosen and link.told and len(self._unchosen) < CHOSEN:
                 link.told = False
@@ -137,6 +144,7 @@ class Links:
             self._chosen_changed()
         self.chosen = chosen
         self.weakest = ranked[CHOSEN - 1][1].similarity if len(chosen) == CHOSEN else 0.0
-        leased = [(peer, link) for peer, link in ranked[CHOSEN:] if link.leased_until > now]
+        leased = [(peer, link) for peer, link in ranked[len(chosen) :] if link.leased_until > now]
         self.all = chosen | dict(leased[: limits.LINKS - CHOSEN])
+        self._steady = {peer: link for peer, link in self.all.items() if peer not in unsteady}
         self._table = None

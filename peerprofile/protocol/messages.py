@@ -41,7 +41,7 @@ class Refresh(Message):
     degree: float
     lease: float  # seconds for which the sender chooses this link; 0 if it does not
     linked: bool  # false in an answer that turns the link down
-    entries: tuple[Entry, ...] = ()  # referrals
+    entries: tuple[Entry, ...] = ()  # referrals, in the answer
     fingerprint: Fingerprint | None = None  # left out if the recipient holds it
 
 

@@ -29,6 +29,7 @@ from peerprofile.protocol.oja import Oja
 from peerprofile.protocol.pace import Pace
 from peerprofile.protocol.probing import Probing
 from peerprofile.protocol.sampling import Sample
+from peerprofile.protocol.steadiness import Steadiness
 from peerprofile.protocol.swarm import SwarmSettings
 from peerprofile.protocol.vectors import length, pack_profile, unpack_profile
 from peerprofile.protocol.vicinity import Vicinity
@@ -44,6 +45,7 @@ class Peer:
         self.pace = pace
         self.directory = Directory(swarm.dimensions)
         self.liveness = Liveness(self.directory, random)
+        self.steadiness = Steadiness(self.directory)
         self.sample = Sample(self.directory, random)
         self.links = Links(self.directory, pace.wake)
         self.probing = Probing(self.directory, self.links, self.sample, random)
@@ -56,6 +58,11 @@ class Peer:
         self.blocked: frozenset[bytes] = frozenset()
         self._exact_profile = unpack_profile(self.profile)
         self._first_step = 0
+
+    @property
+    def likes_version(self) -> bytes:
+        """For our signed record, which the driver renews after `share`."""
+        return self.links.fingerprint.version + self.ballot.version
 
     def share(self, now: float, likes: list[Item]) -> None:
         """These are all that the protocol ever sees of a person's ratings."""
@@ -78,7 +85,7 @@ class Peer:
 
     def round(self, now: float) -> list[Request]:
         self.rounds += 1
-        self.links.lapse(now)
+        self.links.lapse(now, self.steadiness.fade())
         self._step()
         probe = Probe(self.profile, self.links.fingerprint)
         requests = [Request(target, probe) for target in self.probing.targets()]
@@ -105,9 +112,8 @@ class Peer:
                 referrals = self.probing.refer(now, sender.id, message.fingerprint)
                 return Probe(self.profile, self.links.fingerprint, referrals)
             case Refresh():
-                self._hear(now, message.entries)
                 self.links.refreshed(now, sender.id, message)
-                return self._refresh(now, sender.id, message.fingerprint)
+                return self._refresh(now, sender.id, message)
             case Shuffle():
                 ours = Shuffle(self.profile, self.oja.phi.value, self.sample.offer(now))
                 self.oja.phi.meet(ours.phi, message.phi)
@@ -132,10 +138,10 @@ class Peer:
         match request.message, answer:
             case Probe(), Probe() as theirs:
                 self.links.consider(now, sender.id, theirs.fingerprint)
-                self._hear(now, theirs.entries)
+                self._follow(now, theirs.entries)
             case Refresh(), Refresh() as refresh:
                 self.links.refreshed(now, sender.id, refresh)
-                self._hear(now, refresh.entries)
+                self._follow(now, refresh.entries)
             case Shuffle() as ours, Shuffle() as shuffle:
                 self.oja.phi.meet(ours.phi, shuffle.phi)
                 self.sample.merge(now, self._hear(now, shuffle.entries), ours.entries)
@@ -186,12 +192,12 @@ class Peer:
         self.profile = pack_profile(self._exact_profile)
         self.pace.record(length(self._exact_profile - before))
 
-    def _refresh(self, now: float, peer: bytes, offered: Fingerprint | None = None) -> Refresh:
+    def _refresh(self, now: float, peer: bytes, asked: Refresh | None = None) -> Refresh:
         ours, vector, degree = self.links.fingerprint, self.oja.vector, self.links.degree()
         if (link := self.links.all.get(peer)) is None:
-            return Refresh(self.profile, offered.version if offered else b"", vector, 0, 0, False)
+            have = asked.fingerprint.version if asked and asked.fingerprint is not None else b""
+            return Refresh(self.profile, have, vector, 0, 0, False)
         link.told = peer in self.links.chosen
-        link.pages += 1
         return Refresh(
             self.profile,
             have=link.fingerprint.version,
@@ -199,7 +205,7 @@ class Peer:
             degree=degree if link.neighbour else degree + link.similarity,
             lease=self.pace.lease if link.told else 0,
             linked=True,
-            entries=self.probing.refer(now, peer, link.fingerprint, link.pages - 1),
+            entries=self.probing.refer_link(now, peer, link) if asked else (),
             fingerprint=None if link.has_ours == ours.version else ours,
         )
 
@@ -209,6 +215,7 @@ class Peer:
         self.liveness.answered(sender.id)
         self.vicinity.trim(self.profile)
         self.directory.meet(now, sender, message.profile)
+        self.steadiness.check(sender, message)
 
     def _hear(self, now: float, entries: Iterable[Entry]) -> list[Entry]:
         believed = [
@@ -221,6 +228,11 @@ class Peer:
         for entry in believed:
             self.directory.hear(now, entry)
         return believed
+
+    def _follow(self, now: float, referrals: Iterable[Entry]) -> None:
+        """Similarity is believed only of a peer that we chose to ask."""
+        for entry in self._hear(now, referrals):
+            self.directory.estimate(entry.contact.id, entry.similarity)
 
     def _to(self, peers: Iterable[bytes], message: Message) -> list[Request]:
         known = self.directory.peers

@@ -10,7 +10,7 @@ from peerprofile.taste.ballots import Ballot
 
 # The share of voters that are picked by similarity and not by profile. Sixteen dimensions
 # cannot tell apart the many small tastes of sparse ratings, and fingerprints can.
-BY_SIMILARITY = 0.5
+BY_SIMILARITY = 0.25
 
 
 class Polling:
@@ -35,7 +35,8 @@ class Polling:
         self._reach = {known.contact: 0.0 for known in similar}
         self._reach |= {contact: d for contact, d in reach.items() if contact not in self._reach}
         self._distances = reach
-        self.members = sorted(self._reach, key=lambda c: c.id in peer.liveness.strikes)
+        steady = [contact for contact in self._reach if peer.steadiness.may_vote(contact.id)]
+        self.members = sorted(steady, key=lambda contact: contact.id in peer.liveness.strikes)
         self.cut_short = radius is not None and (
             len(near) > self.wanted or (peer.vicinity.trimmed and len(near) >= KEPT_NEAREST)
         )
@@ -73,9 +74,9 @@ class Polling:
         return requests
 
     def count(self, voter: bytes, vote: Message) -> bool:
-        """False if the answer gave no ballot."""
+        """After `Peer.receive`. False if the answer gave no ballot that counts."""
         ballot = (vote.ballot or self._held.get(voter)) if isinstance(vote, Vote) else None
-        if ballot is None:
+        if ballot is None or not self._peer.steadiness.may_vote(voter):
             return False
         if self.missing:
             self._voted[voter] = ballot

@@ -4,7 +4,7 @@ from random import Random
 
 from peerprofile.protocol.contacts import Contact
 from peerprofile.protocol.directory import Directory
-from peerprofile.protocol.links import CHOSEN, Links
+from peerprofile.protocol.links import CHOSEN, Link, Links
 from peerprofile.protocol.messages import Entry
 from peerprofile.protocol.sampling import Sample
 from peerprofile.taste.fingerprint import Fingerprint
@@ -34,6 +34,10 @@ class Probing:
             return targets[: WHILE_SHORT if len(self._links.chosen) < CHOSEN else 1]
         anyone = self._sample.anyone()
         return [anyone] if anyone else []
+
+    def refer_link(self, now: float, to: bytes, link: Link) -> tuple[Entry, ...]:
+        link.pages += 1
+        return self.refer(now, to, link.fingerprint, link.pages - 1)
 
     def refer(self, now: float, to: bytes, theirs: Fingerprint, page: int = 0) -> tuple[Entry, ...]:
         """Those of our links that are most similar to another peer."""

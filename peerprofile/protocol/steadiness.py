@@ -1,0 +1,52 @@
+"""Whether a peer shows everyone the same likes.
+
+A liar would show each peer a copy of that peer's own likes, and so become everyone's best link
+and weightiest voter. But a signed record names its peer's fingerprint and ballot, and gossip
+passes records on, so such a liar seems to change its likes all the time. An honest peer seems
+so only while its person is rating, and a large swarm can do without it for that long.
+"""
+
+from peerprofile.protocol.contacts import Contact
+from peerprofile.protocol.directory import Directory
+from peerprofile.protocol.messages import Message, Probe, Refresh, Vote
+
+# With fewer peers known, everyone counts: friends want to see a new rating at once.
+CROWD = 50
+# Changes seen, which fade by a half in 23 rounds. One change costs the vote for that long.
+_FADING = 0.97
+_MOST_FOR_A_VOTE = 0.5
+_MOST_FOR_A_LINK = 2.5
+_MOST_REMEMBERED = 6
+
+
+class Steadiness:
+    def __init__(self, directory: Directory) -> None:
+        self._directory = directory
+
+    def check(self, sender: Contact, message: Message) -> None:
+        """Likes other than those that the sender has signed for are a change too."""
+        if isinstance(message, Probe | Refresh):
+            true = message.fingerprint is None or message.fingerprint.version == sender.likes[:8]
+        elif isinstance(message, Vote):
+            true = message.ballot is None or message.ballot.version == sender.likes[8:]
+        else:
+            return
+        if not true and (known := self._directory.peers.get(sender.id)):
+            self._directory.changes[known.slot] += 1
+
+    def fade(self) -> set[bytes]:
+        """Once a round. Gives the peers that are too unsteady to link to."""
+        directory, changes = self._directory, self._directory.changes
+        if len(directory) < CROWD:
+            changes.fill(0)
+        changes *= _FADING
+        if not len(slots := (changes > _MOST_FOR_A_LINK).nonzero()[0]):
+            return set()
+        changes.clip(max=_MOST_REMEMBERED, out=changes)
+        return {known.contact.id for known in directory.at(slots)}
+
+    def may_vote(self, peer: bytes) -> bool:
+        directory = self._directory
+        if len(directory) < CROWD or not (known := directory.peers.get(peer)):
+            return True
+        return bool(directory.changes[known.slot] <= _MOST_FOR_A_VOTE)
