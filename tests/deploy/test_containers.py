@@ -122,5 +122,7 @@ def test_pods_meet_through_the_headless_service_and_pass_their_probes(network, i
     for probe in ("startupProbe", "livenessProbe", "readinessProbe"):
         assert get(**pod[probe]["httpGet"]) == 200
     assert get("api", "/v1/ratings") == get("api", "/metrics") == 401
+    link = pods[0].attempt("peerprofile", "open", "--no-browser").stdout
+    assert link.startswith("http://127.0.0.1:7701/#token="), "as a published port needs it"
     assert pods[0].stop() == 0
     assert {json.loads(line)["level"] for line in pods[0].log.splitlines()} >= {"info"}

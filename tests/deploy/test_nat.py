@@ -33,6 +33,7 @@ def test_two_peers_behind_different_nats_recommend_to_each_other(network):
 
     public.kill()
     wait_for(lambda: ann.status("reachability") == bob.status("reachability") == "unreachable")
+    assert "none relays for it. Forward or open TCP port 7700" in ann.cli("doctor", check=False)
     ann.cli("rate", "Ikiru (1952)", "5")  # so that the last list cannot pass for a new one
     public.start()
     wait_for(lambda: bob.recommended() == {"Ran (1985)", "Ikiru (1952)"})
