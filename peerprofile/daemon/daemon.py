@@ -192,7 +192,7 @@ class Daemon:
     def _tell_node(self) -> None:
         if self._shared is not self.library.shared:
             self._shared = self.library.shared
-            self.node.peer.share(time.monotonic(), self.library.shared)
+            self.node.share(self.library.shared)
         if self.library.blocked != self.node.peer.blocked:
             self.node.block(self.library.blocked)
         self.node.wake()

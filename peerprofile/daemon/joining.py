@@ -25,6 +25,8 @@ from peerprofile.protocol.pace import Pace
 _log = logging.getLogger("peerprofile")
 
 _FIRST_CONTACT_SECONDS = 3
+# Records that a killed daemon may have published since it last saved.
+_UNSAVED_RECORDS = 1000
 
 
 def make_site(listener: socket.socket, dialler: Dialler, settings: Settings) -> Site:
@@ -43,7 +45,7 @@ def make_node(
     if chosen.is_guessable:
         _log.warning("The swarm's secret is short enough to guess. Use 20 random characters.")
     # The clock only helps a folder restored from a backup to outrun its own later records.
-    serial = max(saved.get("serial", 0) + 1, int(time.time()))
+    serial = max(saved.get("serial", 0) + _UNSAVED_RECORDS, int(time.time()))
     sealer = Sealer(seed, chosen.secret, chosen.swarm, serial)
     node = Node(chosen, sealer, site, Pace(settings.round, settings.slowest_round))
     snapshot.restore(node.peer, time.monotonic(), saved)

@@ -8,6 +8,8 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 
+from aiohttp import ClientWebSocketResponse
+
 from peerprofile import limits
 from peerprofile.net.dialling import ExchangeError
 from peerprofile.net.envelopes import Fields
@@ -34,6 +36,7 @@ class Reaching:
         self._members = members
         self._relays: dict[bytes, tuple[Address, ...]] = {}
         self._holding = Tasks()
+        self._sockets: dict[bytes, ClientWebSocketResponse] = {}
         self._relay_lost = asyncio.Event()
         transport.answerer.dial_back = self._dial_back
 
@@ -67,6 +70,8 @@ class Reaching:
                 while not self._relay_lost.is_set():
                     with suppress(TimeoutError):
                         await asyncio.wait_for(self._relay_lost.wait(), glance)
+                    for blocked in self._transport.answerer.blocked & self._sockets.keys():
+                        self._holding.start(self._sockets.pop(blocked).close())
                     if self._situation() != situation:
                         break
                 return True
@@ -124,6 +129,7 @@ class Reaching:
         socket = await transport.dialler.open_socket(address, base64.b64encode(proof).decode())
         # What works for us may be its address on our LAN. Its first is the one for outsiders.
         self._relays[member.id] = tuple(dict.fromkeys((member.addresses[0], address)))
+        self._sockets[member.id] = socket
         _log.info("This peer cannot be dialled, so the member at %s relays for it.", address)
 
         async def hold() -> None:
@@ -132,6 +138,7 @@ class Reaching:
                 await answer_through(socket, transport.answerer, local)
             finally:
                 del self._relays[member.id]
+                self._sockets.pop(member.id, None)
             self._publish()
             self._relay_lost.set()
 

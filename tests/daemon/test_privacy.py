@@ -7,7 +7,7 @@ import msgpack
 
 from peerprofile.net import keys
 from peerprofile.net.dialling import Dialler
-from peerprofile.taste.ballots import hashed_keys
+from peerprofile.taste.ballots import Ballot, hashed_keys
 from peerprofile.taste.fingerprint import Fingerprint
 from peerprofile.taste.items import Item
 from peerprofile.taste.ratings import Rating
@@ -97,6 +97,8 @@ async def test_nothing_leaves_but_256_likes_without_stars(daemons):
     shared = [item for item in LIKES if ["film", item.title, 1999, None, [], []] in listed]
     assert len(shared) == len(listed) == 256
     assert set(sent["fingerprint"]) == {Fingerprint.of(shared).packed}
+    versions = Fingerprint.of(shared).version + Ballot.of(shared).version
+    assert {read_record(signed).likes for signed in sent["from"]} == {versions}
 
 
 async def test_a_ballot_that_is_not_recommended_never_reaches_the_disk(daemons):

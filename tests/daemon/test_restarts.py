@@ -53,6 +53,16 @@ async def test_all_peers_restart_without_the_seed_and_resume_their_profiles(daem
     assert await recommended(restarted[0]) == {"Cat's Own (2000)", "Dan's Own (2000)"}
 
 
+async def test_a_killed_peer_outruns_the_records_that_it_had_not_saved(daemons):
+    ann = await daemons.start("ann")
+    saved, sealer = state.read(ann.folder), ann.node.transport.sealer
+    for _ in range(300):
+        sealer.publish(sealer.contact.addresses, ())
+    await daemons.stop(ann)
+    state.write(ann.folder, saved)
+    assert (await daemons.start("ann")).node.transport.sealer.contact.serial > sealer.contact.serial
+
+
 class Unplugged:
     """In a Dialler's place, since the sample's addresses are no longer ours to dial."""
 

@@ -32,6 +32,7 @@ LIKES = [
     Item("artist", "Simon & Garfunkel"),
     Item("other", "M42"),
 ]
+LIKES_VERSION = Fingerprint.of(LIKES).version + Ballot.of(LIKES).version
 
 
 def exchanges(signed):
@@ -66,6 +67,7 @@ def sealers():
 def record():
     (ann, ben), codec = sealers(), Codec(SWARM)
     ann.publish(ADDRESSES, RELAYS)
+    ann.publish_likes(LIKES_VERSION)
     hello = ann.seal_request(None, None)
     sent = {"records": [ann.contact.signed, ben.contact.signed]}
     sent["hello"] = [hello, ben.seal_greeting(hello, ADDRESSES[0].host)]
@@ -122,7 +124,8 @@ def test_numbers_and_items_mean_what_they_meant(recording):
 
 def test_the_record_the_greeting_and_the_invite_are_read(recording):
     contact, (message, greeting) = recording.ann.contact, recording.opened("hello")
-    assert (contact.serial, contact.addresses, contact.relays) == (2, ADDRESSES, RELAYS)
+    assert (contact.serial, contact.addresses, contact.relays) == (3, ADDRESSES, RELAYS)
+    assert contact.likes == LIKES_VERSION
     assert (message, greeting.swarm, greeting.seen) == (None, SWARM, "192.0.2.1")
     assert greeting.contact.signed == recording.ben.contact.signed
     assert Invite.parse(recording.sample["invite"]) == Invite(SECRET, SWARM, ADDRESSES)

@@ -9,6 +9,7 @@ from peerprofile.daemon.queries import Query
 from peerprofile.errors import PeerError
 from peerprofile.net.dialling import ExchangeError
 from peerprofile.protocol.addresses import Address
+from peerprofile.store import state
 from tests.support.daemons import until
 
 
@@ -45,7 +46,8 @@ async def test_a_relay_cannot_read_what_it_passes_on(daemons, hidden):
     asked = [(r, a) for r, a in passed if sealer.open_envelope(r).sender.id == asker.id]
     assert not any(b"Stalker" in request + answer for request, answer in passed)
     # All but greetings, which hold only an address record.
-    assert (sealed := [(request, answer) for request, answer in asked if answer[:1] == b"\0"])
+    sealed = [(request, answer) for request, answer in asked if answer[:1] == b"\0"]
+    assert sealed
     for request, answer in sealed:
         for key_of in (None, asker, ann.node.transport.sealer.contact):
             with pytest.raises(PeerError):
@@ -62,6 +64,17 @@ async def test_a_peer_keeps_two_relays_and_outlives_either(daemons, hidden):
     await first.node.stop()
     await until(lambda: ann.status()["relays"] == [second.status()["listen"]])
     assert await until(lambda: recommended(second)) == ["Ran (1985)"]
+
+
+@pytest.mark.parametrize("blocker", ["relay", "relayed"])
+async def test_a_block_at_either_end_stops_the_relaying(daemons, hidden, blocker):
+    relay = await daemons.start("relay")
+    ann = await hidden("ann", join=relay)
+    await until(lambda: ann.status()["relays"])
+    one, other = (relay, ann) if blocker == "relay" else (ann, relay)
+    state.write(one.folder, {"blocked": [other.status()["id"]]})
+    await one.reload()
+    await until(lambda: not ann.status()["relays"] and not relay.status()["relaying_for"], 10)
 
 
 @pytest.mark.parametrize(("relay", "room"), [(True, 1), (False, 0)])

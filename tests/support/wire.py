@@ -22,6 +22,7 @@ class Record(NamedTuple):
     nonce: bytes
     addresses: list
     relays: list
+    likes: bytes = b""
 
 
 def read_record(signed):
