@@ -11,11 +11,11 @@ from tests.support.strategies import values
 from tests.support.wire import sign
 
 KEY = SigningKey(bytes(32))
-FIELDS = [bytes(KEY.verify_key), 5, bytes(12), ["192.0.2.1:7700"], []]
+FIELDS = [bytes(KEY.verify_key), 5, bytes(12), ["192.0.2.1:7700"], [], bytes(16)]
 
 
 def test_no_byte_of_a_record_can_be_changed():
-    signed = sign_contact(KEY, 5, bytes(12), [Address("192.0.2.1", 7700)]).signed
+    signed = sign_contact(KEY, 5, bytes(12), [Address("192.0.2.1", 7700)], (), bytes(16)).signed
     assert signed == sign(KEY, FIELDS)
     for at in range(len(signed)):
         with pytest.raises(PeerError):
@@ -38,7 +38,7 @@ def test_a_record_has_a_greatest_size():
         read_contact(sign(KEY, [*FIELDS, bytes(limits.CONTACT_BYTES)]))
 
 
-@given(st.integers(0, 4), values)
+@given(st.integers(0, 5), values)
 def test_a_signed_record_with_any_value_is_refused_or_sound(place, value):
     try:
         contact = read_contact(sign(KEY, [*FIELDS[:place], value, *FIELDS[place + 1 :]]))

@@ -1,0 +1,101 @@
+"""Coverage-guided fuzzing of all that a member can send. It needs `pip install atheris`.
+
+From the checkout: python -m benchmarks.fuzz -max_total_time=120
+
+Random bytes never pass a seal or a signature, so the input is sealed and signed here, as a
+member could. Whatever decodes goes on to a Peer, and a ballot to the ranking.
+"""
+
+import sys
+import tempfile
+import warnings
+from contextlib import suppress
+from pathlib import Path
+from random import Random
+
+import atheris
+
+with atheris.instrument_imports(include=["peerprofile"]):
+    from peerprofile.errors import PeerError
+    from peerprofile.protocol.codec import Codec, pack, unpack
+    from peerprofile.protocol.contacts import read_contact
+    from peerprofile.protocol.messages import ANSWERS, Vote
+    from peerprofile.protocol.pace import Pace
+    from peerprofile.protocol.peer import Peer
+    from peerprofile.taste.ballots import Ballot
+    from peerprofile.taste.history import History
+    from peerprofile.taste.ranking import recommend
+    from peerprofile.taste.ratings import Rating
+    from tests.net.test_recorded import LIKES, SECRET, SWARM, Recording, exchanges
+    from tests.support.wire import Member
+
+RECORDING, CODEC, MEMBER = Recording(1), Codec(SWARM), Member(SECRET, seed=bytes([1]) * 32)
+ANN, BEN = RECORDING.ann, RECORDING.ben
+HELLO, GREETING = RECORDING.sent("hello")
+HISTORY, HONEST = History([Rating(LIKES[0], 5)]), Ballot.of(LIKES[:3])
+
+
+def message(data: bytes) -> None:
+    decoded = CODEC.decode(unpack(data), local=False)
+    if isinstance(decoded, Vote) and decoded.ballot:
+        for found in recommend([decoded.ballot, HONEST], HISTORY, 10):
+            found.to_json()
+    elif type(decoded) in ANSWERS:
+        peer = Peer(BEN.contact.id, SWARM, Random(0), Pace())
+        peer.share(0, LIKES[:1])
+        said = [peer.answer(0, ANN.contact, decoded), *(r.message for r in peer.round(1))]
+        try:
+            for ours in said:
+                CODEC.decode(unpack(pack(CODEC.encode(ours))), local=False)
+        except PeerError as error:
+            raise AssertionError("it made us say what others would refuse") from error
+
+
+def envelope(data: bytes) -> None:
+    BEN.open_message(BEN.open_envelope(MEMBER.sealed(data)))
+
+
+def greeting(data: bytes) -> None:
+    ANN.open_answer(None, HELLO, b"\1" + MEMBER.sealed(data, b"answer\1" + HELLO[:24]))
+
+
+def record(data: bytes) -> None:
+    read_contact(MEMBER.key.sign(b"peerprofile contact" + data).signature + data)
+
+
+def unsealed(data: bytes) -> None:
+    with suppress(PeerError):
+        BEN.open_envelope(data)
+    ANN.open_answer(BEN.contact, HELLO, data)
+
+
+def seeds() -> dict:
+    request, _ = RECORDING.sent("ping")
+    return {
+        message: [pack(f) for pair in exchanges(ANN.contact.signed).values() for f in pair],
+        envelope: [pack(MEMBER.open_request(sent)[0]) for sent in (HELLO, request)],
+        greeting: [pack(MEMBER.open_answer(None, HELLO, GREETING))],
+        record: [ANN.contact.signed[64:]],
+        unsealed: [GREETING],
+    }
+
+
+def main() -> None:
+    targets = list(starts := seeds())
+
+    def try_input(data: bytes) -> None:
+        with suppress(PeerError):  # any other exception is a finding
+            if data:
+                targets[data[0] % len(targets)](data[1:])
+
+    warnings.simplefilter("error")  # numpy's, of an overflow or a NaN
+    with tempfile.TemporaryDirectory() as corpus:
+        for number, target in enumerate(targets):
+            for place, seed in enumerate(starts[target]):
+                Path(corpus, f"{number}-{place}").write_bytes(bytes([number]) + seed)
+        atheris.Setup([*sys.argv, corpus], try_input)
+        atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()
