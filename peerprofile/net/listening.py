@@ -98,12 +98,13 @@ class Server(web.Server):
     def __init__(self, handler: Handler, refused: Counter[str], **options: Any) -> None:
         self._refused = refused
         defaults = {"lingering_time": 0, "max_headers": 64, "read_bufsize": limits.REQUEST_BYTES}
+        options = defaults | options
         super().__init__(
             handler,
             logger=_QuietLog(_log),
             access_log=None,
             auto_decompress=False,
-            **defaults | options,
+            **options,
         )
         self._open: dict[web.RequestHandler, _Connection] = {}
         self._counted = WeakSet[web.RequestHandler]()

@@ -4,6 +4,7 @@ import os
 import signal
 import socket
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -13,6 +14,12 @@ from tests.support.daemons import LOOPBACK, wait_for
 HEAT = {"Heat (1995)": 5}
 
 
+def for_each(work, numbers):
+    """Side by side, since twelve daemons burn time for as long as the commands take."""
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(work, numbers))
+
+
 def test_twelve_processes_recommend_and_outlive_the_first(processes, tmp_path):
     def likes(number):
         return {f"Genre {number % 3} Classic (1950)", f"Own {number} (2000)"}
@@ -20,10 +27,12 @@ def test_twelve_processes_recommend_and_outlive_the_first(processes, tmp_path):
     def data(number):
         return "--data", tmp_path / f"peer-{number}"
 
-    def start(number, *flags):
+    def import_likes(number):
         table = tmp_path / f"{number}.csv"
         table.write_text("item,rating\n" + "".join(f"{item},5\n" for item in likes(number)))
         cli("import", table, *data(number))
+
+    def start(number, *flags):
         return processes.start(f"peer-{number}", *flags, "--round", "0.5", wait=False)
 
     def wait_until_up(number):
@@ -42,6 +51,7 @@ def test_twelve_processes_recommend_and_outlive_the_first(processes, tmp_path):
 
         wait_for(offered)
 
+    for_each(import_likes, range(12))
     first = start(0)
     wait_until_up(0)
     [invite] = cli("invite", *data(0)).stdout.splitlines()
@@ -49,16 +59,14 @@ def test_twelve_processes_recommend_and_outlive_the_first(processes, tmp_path):
         start(number, "--join", invite)
     for number in range(12):
         wait_until_up(number)
-    for number in range(12):
-        hears_of(number, range(12))
+    for_each(lambda number: hears_of(number, range(12)), range(12))
     before = cli_json("status", *data(0))["id"], cli_json("ratings", *data(0))
 
     first.kill()
     assert "No daemon is running" in error_line("status", *data(0))
     cli("rate", "Own 0 (2000)", 1, *data(0))  # works with no daemon
     cli("rate", "Own 0 (2000)", 5, *data(0))
-    for number in range(1, 12):
-        hears_of(number, range(1, 12))
+    for_each(lambda number: hears_of(number, range(1, 12)), range(1, 12))
 
     processes.start("peer-0", base=(), wait=False)
     wait_until_up(0)
