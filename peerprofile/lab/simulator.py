@@ -55,6 +55,7 @@ class Member:
     # To play a liar: gives the record and the message that another member gets instead.
     lie: Callable[["Member", "Member", Message], Letter] | None = None
     traffic: int = 0  # bytes of messages, sent and received
+    messages: int = 0
 
 
 class Simulator:
@@ -193,8 +194,9 @@ class Simulator:
         elif not self.conditions.wire:
             return contact, message
         packed = pack(self._codec.encode(message))
-        sender.traffic += len(packed)
-        recipient.traffic += len(packed)
+        for member in (sender, recipient):
+            member.traffic += len(packed)
+            member.messages += 1
         try:
             return contact, self._codec.decode(unpack(packed), local=False)
         except PeerError:

@@ -1,0 +1,97 @@
+"""A query to 128 real voters with full ballots: cold, again, and for a very long history."""
+
+import asyncio
+import time
+from random import Random
+from statistics import median
+from typing import NamedTuple
+
+from benchmarks import bare, daemons, rows
+from peerprofile.daemon import process
+from peerprofile.daemon.daemon import Daemon
+from peerprofile.daemon.queries import Query
+from peerprofile.lab.generated import generate
+from peerprofile.protocol.messages import Ping, Request
+from peerprofile.taste.items import Item
+from peerprofile.taste.ratings import Rating
+
+VOTERS = 128
+PAIRS = 15
+_FILMS = 25_000
+
+
+class Cost(NamedTuple):
+    seconds: float
+    sent: int
+    received: int
+
+
+def _film(number: int) -> Item:
+    """With a title and an id, as an import gives them."""
+    title, ids = f"The Long Way to Film {number}", (f"imdb:tt{number:07}",)
+    return Item("film", title, 1950 + number % 70, ids=ids)
+
+
+def _people() -> list[list[Rating]]:
+    """Someone with 2,000 ratings, someone with 20,000, and the voters."""
+    random = Random(0)
+    films = [_film(number) for number in range(_FILMS + 1)]
+    askers = [
+        [Rating(film, random.randint(1, 10) / 2) for film in random.sample(films, count)]
+        for count in (2_000, 20_000)
+    ]
+    data = generate(4 * VOTERS, 10_000, 0, likes=400)
+    voters = [
+        [Rating(films[int(like.name.removeprefix("item-"))], 4) for like in likes[:300]]
+        for likes in map(data.likes, data.people)
+        if len(likes) >= 300
+    ]
+    return askers + voters[:VOTERS]
+
+
+async def _ask(asker: Daemon, *, cold: bool) -> Cost:
+    if cold:
+        asker.node.peer.ballots.clear()
+        asker._queries._ranking = None
+    counters = asker.site.counters
+    sent, received, start = counters.bytes_sent, counters.bytes_received, time.process_time()
+    answer = await asker.recommend(Query(voters=VOTERS))
+    seconds = time.process_time() - start
+    if answer["voters"] != VOTERS or len(answer["items"]) != 10:
+        raise SystemExit(f"Only {answer['voters']} peers voted.")
+    return Cost(seconds, counters.bytes_sent - sent, counters.bytes_received - received)
+
+
+async def _echoes(echo: bare.Echo, like: Cost) -> float:
+    start, sizes = time.process_time(), (like.sent // VOTERS, like.received // VOTERS)
+    await asyncio.gather(*(echo(server, *sizes) for server in range(VOTERS)))
+    return time.process_time() - start
+
+
+async def measure() -> None:
+    async with daemons.swarm(_people()) as swarm, bare.echoes(VOTERS) as echo:
+        (usual, prolific), voters = swarm[:2], swarm[2:]
+        for asker in (usual, prolific):
+            for voter in voters:
+                contact = voter.node.transport.sealer.contact
+                await asker.node.exchange(Request(contact, Ping(asker.node.peer.profile)))
+        runs = []
+        for _ in range(1 + PAIRS):
+            first, again = await _ask(usual, cold=True), await _ask(usual, cold=False)
+            long = await _ask(prolific, cold=True)
+            runs.append((first.seconds, again.seconds, long.seconds, await _echoes(echo, first)))
+    cold, warm, longest, base = (1e3 * median(side) for side in zip(*runs[1:], strict=True))
+    sizes = [(cost.sent + cost.received) / 1e3 for cost in (again, first)]
+    rows.ratio(f"A query to {VOTERS} voters, nothing cached", cold, base, "ms", 3)
+    rows.ratio("The same query again: time", warm, cold, "ms", 0.5)
+    rows.ratio("The same query again: bytes", *sizes, "kB", 0.1)
+    rows.ratio("A query with 20,000 ratings, against 2,000", longest, cold, "ms", 2)
+
+
+def main() -> None:
+    process.raise_file_limit()
+    process.run(measure())
+
+
+if __name__ == "__main__":
+    main()
