@@ -25,7 +25,8 @@ Slots = NDArray[np.intp]
 class Known:
     contact: Contact
     slot: int
-    probed: bool = False  # its similarity is our own measure, not a referrer's word
+    probed: bool = False  # its similarity is our own measure
+    referrer: bytes | None = None  # or else this peer's word
 
 
 class Directory:
@@ -63,13 +64,14 @@ class Directory:
             if now - age > self._heard[known.slot]:
                 self._place(known.slot, now - age, profile)
 
-    def estimate(self, peer: bytes, similarity: float) -> None:
+    def estimate(self, peer: bytes, similarity: float, referrer: bytes | None) -> None:
         if (known := self.peers.get(peer)) and not known.probed:
+            known.referrer = referrer
             self._similarity[known.slot] = similarity
 
     def measure(self, peer: bytes, similarity: float) -> None:
         if known := self.peers.get(peer):
-            known.probed = True
+            known.probed, known.referrer = True, None
             self._similarity[known.slot] = similarity
 
     def forget(self, peer: bytes) -> None:

@@ -48,7 +48,7 @@ class Links:
         self.fingerprint = fingerprint
         self._full.clear()
         for known in self._directory.peers.values():
-            known.probed = False
+            known.probed, known.referrer = False, None
         for peer, link in self.all.items():
             link.similarity = fingerprint.similarity(link.fingerprint)
             self._directory.measure(peer, link.similarity)

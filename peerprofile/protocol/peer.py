@@ -117,12 +117,12 @@ class Peer:
             case Shuffle():
                 ours = Shuffle(self.profile, self.oja.phi.value, self.sample.offer(now))
                 self.oja.phi.meet(ours.phi, message.phi)
-                theirs = [Entry(sender, 0, message.profile, 0), *self._hear(now, message.entries)]
+                theirs = [Entry(sender, 0, message.profile, 0), *self._told(now, sender, message)]
                 self.sample.merge(now, theirs, ours.entries)
                 return ours
             case Compare():
                 told = self.vicinity.tell(now, sender.id, message.profile)
-                self._hear(now, message.entries)
+                self._told(now, sender, message)
                 return Compare(self.profile, told)
             case Poll():
                 held = message.have == self.ballot.version
@@ -137,17 +137,17 @@ class Peer:
         self._meet(now, sender, answer)
         match request.message, answer:
             case Probe(), Probe() as theirs:
-                self.links.consider(now, sender.id, theirs.fingerprint)
-                self._follow(now, theirs.entries)
+                if self.probing.measure(now, sender.id, theirs.fingerprint):
+                    self.probing.follow(sender.id, self._told(now, sender, theirs))
             case Refresh(), Refresh() as refresh:
                 self.links.refreshed(now, sender.id, refresh)
-                self._follow(now, refresh.entries)
+                self.probing.follow(sender.id, self._told(now, sender, refresh))
             case Shuffle() as ours, Shuffle() as shuffle:
                 self.oja.phi.meet(ours.phi, shuffle.phi)
-                self.sample.merge(now, self._hear(now, shuffle.entries), ours.entries)
+                self.sample.merge(now, self._told(now, sender, shuffle), ours.entries)
                 self.sample.merge(now, [Entry(sender, 0, shuffle.profile, 0)])
             case Compare(), Compare() as compare:
-                self._hear(now, compare.entries)
+                self._told(now, sender, compare)
 
     def fail(self, now: float, request: Request) -> None:
         peer = request.to.id
@@ -217,6 +217,11 @@ class Peer:
         self.directory.meet(now, sender, message.profile)
         self.steadiness.check(sender, message)
 
+    def _told(
+        self, now: float, sender: Contact, message: Probe | Refresh | Shuffle | Compare
+    ) -> list[Entry]:
+        return [] if sender.id in self.probing.disbelieved else self._hear(now, message.entries)
+
     def _hear(self, now: float, entries: Iterable[Entry]) -> list[Entry]:
         believed = [
             entry
@@ -228,11 +233,6 @@ class Peer:
         for entry in believed:
             self.directory.hear(now, entry)
         return believed
-
-    def _follow(self, now: float, referrals: Iterable[Entry]) -> None:
-        """Similarity is believed only of a peer that we chose to ask."""
-        for entry in self._hear(now, referrals):
-            self.directory.estimate(entry.contact.id, entry.similarity)
 
     def _to(self, peers: Iterable[bytes], message: Message) -> list[Request]:
         known = self.directory.peers

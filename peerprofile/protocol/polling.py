@@ -22,11 +22,12 @@ class Polling:
         self.wanted = voters or (limits.VOTERS if radius is None else limits.MOST_VOTERS)
         directory = peer.directory
         distances = directory.distances(peer.profile)
-        slots = directory.slots()
+        slots = peer.steadiness.voters(directory.slots())
         slots = slots[np.lexsort((-directory.heard[slots], distances[slots]))]
         similar = []
         if radius is None:
-            similar = directory.at(directory.most_similar(int(self.wanted * BY_SIMILARITY)))
+            ranked = peer.steadiness.voters(directory.most_similar(len(directory)))
+            similar = directory.at(ranked[: int(self.wanted * BY_SIMILARITY)])
         else:
             slots = slots[distances[slots] <= radius]
         near = directory.at(slots)
@@ -35,8 +36,7 @@ class Polling:
         self._reach = {known.contact: 0.0 for known in similar}
         self._reach |= {contact: d for contact, d in reach.items() if contact not in self._reach}
         self._distances = reach
-        steady = [contact for contact in self._reach if peer.steadiness.may_vote(contact.id)]
-        self.members = sorted(steady, key=lambda contact: contact.id in peer.liveness.strikes)
+        self.members = sorted(self._reach, key=lambda contact: contact.id in peer.liveness.strikes)
         self.cut_short = radius is not None and (
             len(near) > self.wanted or (peer.vicinity.trimmed and len(near) >= KEPT_NEAREST)
         )

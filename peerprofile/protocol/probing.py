@@ -1,7 +1,9 @@
 """Step 1: probes, which measure similarity, and the referrals that say whom to probe next."""
 
+from collections.abc import Sequence
 from random import Random
 
+from peerprofile import limits
 from peerprofile.protocol.contacts import Contact
 from peerprofile.protocol.directory import Directory
 from peerprofile.protocol.links import CHOSEN, Link, Links
@@ -16,6 +18,9 @@ PAGES = 4
 AT_RANDOM = 0.15
 # Probes a round while links are missing, so that a newcomer or a restarted peer catches up.
 WHILE_SHORT = 4
+# A referrer works from the real fingerprints. If a probe finds less than this share of the
+# similarity that it promised, it lied, and its other referrals would waste as many probes.
+_TRUE_ENOUGH = 0.75
 
 
 class Probing:
@@ -24,6 +29,7 @@ class Probing:
         self._links = links
         self._sample = sample
         self._random = random
+        self.disbelieved: dict[bytes, None] = {}  # oldest first
 
     def targets(self) -> list[Contact]:
         if not self._links.fingerprint:
@@ -34,6 +40,27 @@ class Probing:
             return targets[: WHILE_SHORT if len(self._links.chosen) < CHOSEN else 1]
         anyone = self._sample.anyone()
         return [anyone] if anyone else []
+
+    def measure(self, now: float, peer: bytes, theirs: Fingerprint) -> bool:
+        """Take in the answer to a probe. False if a referrer had lied about this peer."""
+        directory, known = self._directory, self._directory.peers.get(peer)
+        referrer = known and known.referrer
+        promised = directory.similarity[known.slot] if known else 0
+        self._links.consider(now, peer, theirs)
+        if not (known and referrer) or directory.similarity[known.slot] >= _TRUE_ENOUGH * promised:
+            return True
+        self.disbelieved[referrer] = None
+        if len(self.disbelieved) > limits.LINKS:
+            del self.disbelieved[next(iter(self.disbelieved))]
+        for other, known in directory.peers.items():
+            if known.referrer == referrer:
+                directory.estimate(other, 0, None)
+        return False
+
+    def follow(self, referrer: bytes, referrals: Sequence[Entry]) -> None:
+        """Only for answers: similarity is believed of a peer that we chose to ask."""
+        for entry in referrals[:REFERRALS]:
+            self._directory.estimate(entry.contact.id, entry.similarity, referrer)
 
     def refer_link(self, now: float, to: bytes, link: Link) -> tuple[Entry, ...]:
         link.pages += 1

@@ -7,7 +7,7 @@ so only while its person is rating, and a large swarm can do without it for that
 """
 
 from peerprofile.protocol.contacts import Contact
-from peerprofile.protocol.directory import Directory
+from peerprofile.protocol.directory import Directory, Slots
 from peerprofile.protocol.messages import Message, Probe, Refresh, Vote
 
 # With fewer peers known, everyone counts: friends want to see a new rating at once.
@@ -22,6 +22,7 @@ _MOST_REMEMBERED = 6
 class Steadiness:
     def __init__(self, directory: Directory) -> None:
         self._directory = directory
+        self._muted: set[bytes] = set()
 
     def check(self, sender: Contact, message: Message) -> None:
         """Likes other than those that the sender has signed for are a change too."""
@@ -37,13 +38,20 @@ class Steadiness:
     def fade(self) -> set[bytes]:
         """Once a round. Gives the peers that are too unsteady to link to."""
         directory, changes = self._directory, self._directory.changes
-        if len(directory) < CROWD:
-            changes.fill(0)
-        changes *= _FADING
-        if not len(slots := (changes > _MOST_FOR_A_LINK).nonzero()[0]):
-            return set()
+        changes *= _FADING if len(directory) >= CROWD else 0
         changes.clip(max=_MOST_REMEMBERED, out=changes)
-        return {known.contact.id for known in directory.at(slots)}
+        # One that was muted stays so until it may vote again, or links would flicker.
+        self._muted = {
+            known.contact.id
+            for known in directory.at((changes > _MOST_FOR_A_VOTE).nonzero()[0])
+            if changes[known.slot] > _MOST_FOR_A_LINK or known.contact.id in self._muted
+        }
+        return self._muted
+
+    def voters(self, slots: Slots) -> Slots:
+        if len(self._directory) < CROWD:
+            return slots
+        return slots[self._directory.changes[slots] <= _MOST_FOR_A_VOTE]
 
     def may_vote(self, peer: bytes) -> bool:
         directory = self._directory
