@@ -164,14 +164,14 @@ class Soak:
             len(d.acknowledged.items() ^ h.items()) for d, h in zip(self.daemons, held, strict=True)
         )
         tracebacks = sum(d.log.read_text().count("Traceback") for d in self.daemons)
-        slowest = max((seconds for _, seconds in self.stops), default=0)
+        stops = [seconds for _, seconds in self.stops] or [0]
         failed = sum(code != 0 for code, _ in self.stops)
         return [
             (not wrong, f"Ratings: {sum(map(len, held))} held, {wrong} not as acknowledged"),
             (whole, f"One swarm, in which all vote for all: checked after {healing:.0f} s"),
             (
-                not failed and slowest <= MOST_STOPPING_SECONDS,
-                f"SIGTERM: {failed} failed, the slowest took {slowest:.2f} s",
+                not failed and max(stops) <= MOST_STOPPING_SECONDS,
+                f"SIGTERM: {failed} failed, median {median(stops):.2f} s, most {max(stops):.2f} s",
             ),
             (not tracebacks, f"Tracebacks: {tracebacks}"),
             *self.leaks(),

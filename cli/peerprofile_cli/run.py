@@ -61,6 +61,7 @@ def run(folder: Folder, config: Path | None, **flags: Any) -> None:
     process.start_log(settings.log_format, settings.log_level)
     process.raise_file_limit()
     process.run(process.until_signalled(_serve(Daemon(folder, settings))))
+    process.exit_now()
 
 
 async def _serve(daemon: "Daemon") -> None:

@@ -10,7 +10,7 @@ import threading
 import time
 from collections.abc import Callable, Coroutine
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 Result = TypeVar("Result")
 
@@ -56,6 +56,14 @@ async def until_signalled(work: Coroutine[Any, Any, None]) -> None:
             await task
     finally:
         _on_signals(signal.SIG_IGN)
+
+
+def exit_now() -> NoReturn:
+    """Unloading Python costs more than stopping did, and the last resort cannot cut it short."""
+    with suppress(OSError):
+        sys.stdout.flush()
+    logging.shutdown()
+    os._exit(0)
 
 
 def _on_signals(handler: Callable[..., object] | signal.Handlers) -> None:
