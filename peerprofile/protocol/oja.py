@@ -24,7 +24,8 @@ from peerprofile.protocol.swarm import SwarmSettings
 from peerprofile.protocol.vectors import Array, cut, length
 
 SHIFT = 0.25  # s
-GAIN = 0.3  # γ
+# γ. `shift` oscillates from 0.6 on. Under `square` news takes two hops, which damps it.
+GAINS = {"shift": 0.3, "square": 0.8}
 SMOOTHING = 0.1  # β
 # A small swarm has fewer than L directions to find. Nothing holds x back along the unused ones
 # but Φ̄, which lags, so x circles for ever unless γ is well below β.
@@ -49,7 +50,8 @@ class Oja:
         self.pi: Array = np.zeros(size)
         self.phi = Average(size)
         self.smoothed: Array = np.zeros((size, size))
-        self._gain = GAIN
+        self._gain = self._full_gain = GAINS[swarm.operator]
+        self._solved: tuple[Array, tuple[Array, Array]] | None = None
 
     @property
     def vector(self) -> Array:
@@ -65,11 +67,11 @@ class Oja:
         half = np.outer(x, m / 2)
         self.phi.contribute(half + half.T)
         self.smoothed = self.smoothed + SMOOTHING * (self.phi.value - self.smoothed)
+        self._ease()
 
         # The divisor and the cut stand in for the paper's Ψ: they keep an early step finite.
-        change = (
-            self._gain * (m - x @ self.smoothed) / max(1, length(self.smoothed) / math.sqrt(size))
-        )
+        divisor = max(1, length(self.smoothed) / math.sqrt(size))
+        change = self._gain * (m - x @ self.smoothed) / divisor
         self.x = cut(x + cut(change, max(1, length(x)) / 2), limits.COORDINATES)
 
     def rest(self) -> None:
@@ -79,11 +81,20 @@ class Oja:
 
     def profile(self) -> Array:
         """x·Φ̄^½ at unit length, so that each direction counts as much as its eigenvalue."""
-        values, directions = np.linalg.eigh(self.smoothed)
-        unused = values[0] < _UNUSED * values[-1]
-        self._gain = max(SMALL_SWARM_GAIN, self._gain * _EASING) if unused else GAIN
+        values, directions = self._spectrum()
         profile: Array = directions @ (np.sqrt(np.maximum(values, 0)) * (self.x @ directions))
         return profile / max(length(profile), 1e-12)
+
+    def _ease(self) -> None:
+        values, _ = self._spectrum()
+        eased = max(SMALL_SWARM_GAIN, self._gain * _EASING)
+        self._gain = eased if values[0] < _UNUSED * values[-1] else self._full_gain
+
+    def _spectrum(self) -> tuple[Array, Array]:
+        """Of Φ̄. Solving it is a third of a step, so it is done once for each Φ̄."""
+        if self._solved is None or self._solved[0] is not self.smoothed:
+            self._solved = self.smoothed, np.linalg.eigh(self.smoothed)
+        return self._solved[1]
 
 
 def _weighted_sum(neighbours: Sequence[Neighbour]) -> Array:
