@@ -1,0 +1,64 @@
+"""Real daemons on their own timers, held against numpy and against the simulator."""
+
+import asyncio
+from statistics import fmean
+
+import numpy as np
+import pytest
+
+from peerprofile.daemon.queries import Query
+from peerprofile.lab import scoring, simulation
+from peerprofile.lab.baselines import Central
+from peerprofile.lab.spectrum import link_matrix, off_subspace
+from peerprofile.protocol.swarm import SwarmSettings
+from peerprofile.taste.items import Item
+from tests.support.daemons import knows, until
+from tests.support.swarms import films
+
+# The built-in set has eight tastes, so the spectrum has a gap there.
+TASTES = 8
+
+
+async def test_sixty_daemons_find_the_eigenspace_and_recommend_as_the_simulator_does(daemons):
+    trial, swarm = films(60, 35, 24), {}
+    for user, ratings in trial.train.people.items():
+        first = next(iter(swarm.values()), None)
+        founding = {} if first else {"dimensions": TASTES}
+        swarm[user] = await daemons.start(user, ratings, join=first, round=0.4, **founding)
+    peers = [daemon.node.peer for daemon in swarm.values()]
+    await until(lambda: all(p.rounds >= trial.rounds or p.pace.settled for p in peers), 240)
+    await until(lambda: off_subspace(peers) < 0.05)
+    values = np.linalg.eigvalsh(link_matrix(peers))[::-1]
+    assert values[TASTES - 1] - values[TASTES] > 0.1
+
+    lists = {}
+    for user, daemon in swarm.items():
+        answer = await daemon.recommend(Query(voters=trial.voters))
+        lists[user] = [Item.parse(found["item"]) for found in answer["items"]]
+    await asyncio.gather(*map(daemons.stop, swarm.values()))
+    simulator = simulation.gather(trial.train, 0, swarm=SwarmSettings(TASTES))
+    simulator.run(trial.rounds)
+    real, popular = (
+        fmean(scoring.ndcg(found, trial.hidden).values())
+        for found in (lists, Central(trial.train).most_popular())
+    )
+    assert real == pytest.approx(fmean(trial.ndcg(simulator).values()), rel=0.08)
+    assert real > 2 * popular
+
+
+async def test_the_radius_decides_who_is_polled(daemons):
+    swarm = []
+    for name in ("jazz1", "jazz2", "jazz3", "folk1", "folk2", "folk3"):
+        likes = dict.fromkeys([f"{name[:4]}-{n}" for n in "abcd"] + [f"only-{name}"], 5)
+        swarm.append(await daemons.start(name, likes, join=swarm[0] if swarm else None))
+    asker = swarm[0]
+    await until(lambda: knows(asker, *swarm[1:]) and all(d.node.peer.pace.settled for d in swarm))
+
+    async def polled(radius):
+        answer = await asker.recommend(Query(n=50, radius=radius))
+        own = {found["item"] for found in answer["items"] if found["item"].startswith("only-")}
+        assert answer["asked"] == answer["voters"] == len(own)
+        return {name.removeprefix("only-") for name in own}
+
+    assert await polled(1.2) == {"jazz2", "jazz3"}
+    assert await polled(2) == {"jazz2", "jazz3", "folk1", "folk2", "folk3"}
