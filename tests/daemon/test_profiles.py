@@ -1,4 +1,4 @@
-"""Real daemons on their own timers, held against numpy and against the simulator."""
+"""Real daemons held against numpy and against the simulator."""
 
 import asyncio
 from statistics import fmean
@@ -6,28 +6,48 @@ from statistics import fmean
 import numpy as np
 import pytest
 
+from peerprofile.daemon.daemon import Daemon
 from peerprofile.daemon.queries import Query
+from peerprofile.daemon.settings import Settings
 from peerprofile.lab import scoring, simulation
 from peerprofile.lab.baselines import Central
 from peerprofile.lab.spectrum import link_matrix, off_subspace
+from peerprofile.net.dialling import Dialler
 from peerprofile.protocol.swarm import SwarmSettings
+from peerprofile.store.folder import Folder
 from peerprofile.taste.items import Item
-from tests.support.daemons import knows, until
+from tests.support.daemons import give, knows, until
 from tests.support.swarms import films
 
 # The built-in set has eight tastes, so the spectrum has a gap there.
 TASTES = 8
 
 
+async def opened(daemons, people):
+    """With no timers, which would keep a slow machine too busy to start and ask them all."""
+    swarm, joining = {}, {"dimensions": TASTES}
+    daemons.stack.push_async_callback((dialler := Dialler()).close)
+    for user, ratings in people.items():
+        give(daemons.root / user, ratings)
+        settings = Settings(listen="127.0.0.1:0", api="off", round=0.01, **joining)
+        daemon = swarm[user] = Daemon(Folder(daemons.root / user), settings, dialler)
+        await daemon.open()
+        daemons.stack.push_async_exit(daemon)
+        daemon.node.peer.pace.quickest = daemon.node.peer.pace.pause = 60  # for long leases
+        joining = {"join": [str(daemon.invite())]}
+    return swarm
+
+
 async def test_sixty_daemons_find_the_eigenspace_and_recommend_as_the_simulator_does(daemons):
-    trial, swarm = films(60, 35, 24), {}
-    for user, ratings in trial.train.people.items():
-        first = next(iter(swarm.values()), None)
-        founding = {} if first else {"dimensions": TASTES}
-        swarm[user] = await daemons.start(user, ratings, join=first, round=0.4, **founding)
+    trial = films(60, 35, 24)
+    swarm = await opened(daemons, trial.train.people)
     peers = [daemon.node.peer for daemon in swarm.values()]
-    await until(lambda: all(p.rounds >= trial.rounds or p.pace.settled for p in peers), 240)
-    await until(lambda: off_subspace(peers) < 0.05)
+    for done in range(1, 151):
+        await asyncio.gather(*(daemon.node.round() for daemon in swarm.values()))
+        if done >= trial.rounds and off_subspace(peers) < 0.05:
+            break
+    assert all(peer.links.all for peer in peers)
+    assert off_subspace(peers) < 0.05
     values = np.linalg.eigvalsh(link_matrix(peers))[::-1]
     assert values[TASTES - 1] - values[TASTES] > 0.1
 
@@ -35,7 +55,6 @@ async def test_sixty_daemons_find_the_eigenspace_and_recommend_as_the_simulator_
     for user, daemon in swarm.items():
         answer = await daemon.recommend(Query(voters=trial.voters))
         lists[user] = [Item.parse(found["item"]) for found in answer["items"]]
-    await asyncio.gather(*map(daemons.stop, swarm.values()))
     simulator = simulation.gather(trial.train, 0, swarm=SwarmSettings(TASTES))
     simulator.run(trial.rounds)
     real, popular = (
