@@ -21,8 +21,9 @@ LEASE = 18_000
 AGE = 2**24
 # Entries in one message: a little above what any step sends.
 ENTRIES = 16
-# Elements of an array, and fields of a map, in a message: room for a ballot and for new fields.
+# Elements of an array in a message: room for a ballot.
 ARRAY_LENGTH = 1024
+# Fields of a map in a message: room for those that later releases add.
 MAP_LENGTH = 64
 
 # Addresses, and relays, in a peer's record: each can cost whoever dials it a timeout.
@@ -34,6 +35,8 @@ VERIFIED_CONTACTS = 2048
 
 # Links of one peer, chosen by either end. A popular peer keeps the most similar.
 LINKS = 100
+# Referrers remembered as having lied: as many as can be links.
+DISBELIEVED = LINKS
 # Peers known: the nearest, the most similar, the links, and room for a round's news.
 KNOWN_PEERS = 576
 # Peers remembered as silent, so that stale gossip does not bring them back.

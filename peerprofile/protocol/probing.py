@@ -50,7 +50,7 @@ class Probing:
         if not (known and referrer) or directory.similarity[known.slot] >= _TRUE_ENOUGH * promised:
             return True
         self.disbelieved[referrer] = None
-        if len(self.disbelieved) > limits.LINKS:
+        if len(self.disbelieved) > limits.DISBELIEVED:
             del self.disbelieved[next(iter(self.disbelieved))]
         for other, known in directory.peers.items():
             if known.referrer == referrer:
