@@ -8,6 +8,7 @@ from pathlib import Path
 from peerprofile.daemon.daemon import Daemon
 from peerprofile.daemon.settings import Settings
 from peerprofile.net.dialling import Dialler
+from peerprofile.protocol.messages import Ping, Request
 from peerprofile.store import ratings
 from peerprofile.store.database import open_store
 from peerprofile.store.folder import Folder
@@ -18,6 +19,12 @@ def stored(path: Path, rated: Sequence[Rating]) -> Folder:
     with open_store(folder := Folder(path)) as db:
         ratings.add(db, rated)
     return folder
+
+
+async def introduce(daemon: Daemon, others: Sequence[Daemon]) -> None:
+    ping = Ping(daemon.node.peer.profile)
+    for other in others:
+        await daemon.node.exchange(Request(other.node.transport.sealer.contact, ping))
 
 
 @asynccontextmanager

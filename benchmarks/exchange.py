@@ -9,8 +9,8 @@ from peerprofile.daemon import process
 from peerprofile.daemon.daemon import Daemon
 from peerprofile.lab.generated import generate
 
-PEERS = 200
-WARM_ROUNDS = 30
+PEERS = 110
+WARM_ROUNDS = 20
 PAIRS = 9
 
 
@@ -42,6 +42,8 @@ async def _echoes(echo: bare.Echo, exchanges: int, size: int) -> float:
 async def measure() -> None:
     people = list(generate(PEERS, 5000, 0).people.values())
     async with daemons.swarm(people) as swarm, bare.echoes(PEERS) as echo:
+        for number, daemon in enumerate(swarm):  # warm: every pair has made its key
+            await daemons.introduce(daemon, swarm[:number])
         for _ in range(WARM_ROUNDS):
             _, exchanges, size = await _rounds(swarm)
         await _echoes(echo, exchanges, size)

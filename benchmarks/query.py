@@ -11,7 +11,6 @@ from peerprofile.daemon import process
 from peerprofile.daemon.daemon import Daemon
 from peerprofile.daemon.queries import Query
 from peerprofile.lab.generated import generate
-from peerprofile.protocol.messages import Ping, Request
 from peerprofile.taste.items import Item
 from peerprofile.taste.ratings import Rating
 
@@ -72,9 +71,7 @@ async def measure() -> None:
     async with daemons.swarm(_people()) as swarm, bare.echoes(VOTERS) as echo:
         (usual, prolific), voters = swarm[:2], swarm[2:]
         for asker in (usual, prolific):
-            for voter in voters:
-                contact = voter.node.transport.sealer.contact
-                await asker.node.exchange(Request(contact, Ping(asker.node.peer.profile)))
+            await daemons.introduce(asker, voters)
         runs = []
         for _ in range(1 + PAIRS):
             first, again = await _ask(usual, cold=True), await _ask(usual, cold=False)

@@ -29,9 +29,8 @@ class UnknownKindError(PeerError):
     """Most likely from a newer release."""
 
 
-def pack(value: object) -> bytes:
-    packed: bytes = msgpack.packb(value, use_single_float=True)
-    return packed
+# One packer for all, since making it costs more than using it. It holds the GIL while it packs.
+pack: Callable[[object], bytes] = msgpack.Packer(use_single_float=True).pack
 
 
 def unpack(data: bytes) -> dict[str, Any]:
@@ -101,12 +100,14 @@ class Codec:
     def _entries(self, entries: Any) -> tuple[Entry, ...]:
         if type(entries) is not tuple or len(entries) > limits.ENTRIES:
             raise ValueError("too many entries")
-        return tuple(
-            Entry(
-                read_contact(e[0]), _number(e[1], limits.AGE), self._profile(e[2]), _number(e[3], 1)
-            )
-            for e in entries
-        )
+        read = []
+        for signed, age, profile, similarity, *_ in entries:
+            # As `_number` and `_profile` check, but in line: a round brings about 70 entries.
+            in_range = 0 <= age <= limits.AGE and 0 <= similarity <= 1
+            if not in_range or type(profile) is not bytes or len(profile) != self._size:
+                raise ValueError("an entry out of range")
+            read.append(Entry(read_contact(signed), age, profile, similarity))
+        return tuple(read)
 
 
 @cache

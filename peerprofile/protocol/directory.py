@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 from peerprofile import limits
 from peerprofile.protocol.contacts import Contact
 from peerprofile.protocol.messages import Entry
-from peerprofile.protocol.vectors import FARTHEST
 
 # Added at each hop for the time in transit, or gossip would make a dead peer ever younger.
 _TRANSIT = 0.25
+
+_OPPOSITE, _NOWHERE = np.float32(-1), np.float32(-3.5)
 
 Slots = NDArray[np.intp]
 
@@ -25,6 +26,7 @@ Slots = NDArray[np.intp]
 class Known:
     contact: Contact
     slot: int
+    profile: bytes = b""
     probed: bool = False  # its similarity is our own measure
     referrer: bytes | None = None  # or else this peer's word
 
@@ -54,7 +56,7 @@ class Directory:
         if known := self.peers.get(contact.id) or self._add(contact):
             if contact is not known.contact:
                 self._renew(known, contact)
-            self._place(known.slot, now, profile)
+            self._place(known, now, profile)
 
     def hear(self, now: float, entry: Entry) -> None:
         contact, age, profile, _ = entry
@@ -62,7 +64,7 @@ class Directory:
             if contact is not known.contact and contact.serial >= known.contact.serial:
                 self._renew(known, contact)
             if now - age > self._heard[known.slot]:
-                self._place(known.slot, now - age, profile)
+                self._place(known, now - age, profile)
 
     def estimate(self, peer: bytes, similarity: float, referrer: bytes | None) -> None:
         if (known := self.peers.get(peer)) and not known.probed:
@@ -99,28 +101,34 @@ class Directory:
         return slots[(-self.similarity[slots]).argsort(kind="stable")[:count]]
 
     def distances(self, profile: bytes) -> NDArray[np.float32]:
-        """For each slot. Lengths are ignored, so that nobody is near everyone by being short."""
-        matrix = self._matrix.astype(np.float32)
-        centre = np.frombuffer(profile, np.int8).astype(np.float32)
-        lengths = np.sqrt(np.einsum("ij,ij->i", matrix, matrix) * centre.dot(centre))
-        cosines = np.full(len(matrix), -1, np.float32)
-        np.divide(matrix @ centre, lengths, out=cosines, where=lengths > 0)
-        distances: NDArray[np.float32] = np.sqrt(np.maximum(2 - 2 * cosines, 0))
-        distances[~self._used_column] = FARTHEST + 1
+        """For each slot."""
+        distances: NDArray[np.float32] = np.sqrt(np.maximum(2 - 2 * self._cosines(profile), 0))
         return distances
 
     def nearest(self, profile: bytes, count: int) -> Slots:
         """In no order."""
         if len(self) <= count:
             return self.slots()
-        return self.distances(profile).argpartition(count)[:count]
+        return self._cosines(profile).argpartition(-count)[-count:]
 
     def profile(self, known: Known) -> bytes:
-        return bytes(self._profiles[known.slot * self._size : (known.slot + 1) * self._size])
+        return known.profile
 
     def entry(self, now: float, known: Known, similarity: float = 0) -> Entry:
-        age = min(max(0, now - self._heard[known.slot]) + _TRANSIT, limits.AGE)
-        return Entry(known.contact, age, self.profile(known), similarity)
+        age = now - self._heard[known.slot] + _TRANSIT
+        if not _TRANSIT <= age <= limits.AGE:
+            age = min(max(_TRANSIT, age), limits.AGE)
+        return Entry(known.contact, age, known.profile, similarity)
+
+    def _cosines(self, profile: bytes) -> NDArray[np.float32]:
+        """Lengths are ignored, so that nobody is near everyone by being short."""
+        matrix = self._matrix.astype(np.float32)
+        centre = np.frombuffer(profile, np.int8).astype(np.float32)
+        lengths = np.sqrt(np.einsum("ij,ij->i", matrix, matrix) * centre.dot(centre))
+        # Opposite where either has no profile, and further still for an empty slot.
+        cosines = np.where(self._used_column, _OPPOSITE, _NOWHERE)
+        np.divide(matrix @ centre, lengths, out=cosines, where=(lengths > 0) & self._used_column)
+        return cosines
 
     def _add(self, contact: Contact) -> Known | None:
         if not self._free:
@@ -136,6 +144,8 @@ class Directory:
             self.changes[known.slot] += 1
         known.contact = contact
 
-    def _place(self, slot: int, heard: float, profile: bytes) -> None:
-        self._heard[slot] = heard
-        self._profiles[slot * self._size : (slot + 1) * self._size] = profile
+    def _place(self, known: Known, heard: float, profile: bytes) -> None:
+        self._heard[known.slot] = heard
+        if profile != known.profile:
+            known.profile, start = profile, known.slot * self._size
+            self._profiles[start : start + self._size] = profile

@@ -19,10 +19,6 @@ def cut(array: Array, longest: float) -> Array:
     return array if size <= longest else array * (longest / size)
 
 
-# The distance between opposite profiles, and from a peer that has none.
-FARTHEST = 2.0
-
-
 def pack_profile(profile: Array) -> bytes:
     """A byte for each dimension blurs distances by about 0.01, and cannot hold NaN."""
     return np.rint(profile * 127).astype(np.int8).tobytes()
