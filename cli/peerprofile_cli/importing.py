@@ -11,7 +11,7 @@ import click
 
 from peerprofile.store.folder import Folder
 from peerprofile_cli.options import data_option, json_option
-from peerprofile_cli.output import print_json, progress, say
+from peerprofile_cli.output import counted, print_json, progress, say
 from peerprofile_cli.ratings import tell_daemon
 
 if TYPE_CHECKING:
@@ -87,7 +87,7 @@ def _say_files(report: "Report") -> None:
     for (service, note), files in sorted(groups.items(), key=lambda group: group[0][0] is None):
         names = _some([_short(file.file) for file in files], len(files))
         if service:
-            rows = _count(sum(file.rows for file in files), "row")
+            rows = counted(sum(file.rows for file in files), "row")
             say(f"Read {'your own table' if service == 'table' else service}: {rows} in {names}.")
         else:
             say(f"Left out {names}: {note}.")
@@ -99,13 +99,13 @@ def _say_skipped(report: "Report") -> None:
         rows = [row for row in report.skipped_rows if row.reason == reason]
         places = [f"{_short(r.file)}:{r.row}" if several else f"row {r.row}" for r in rows]
         where = f" ({_some(places, count)})" if rows else ""
-        say(f"Skipped {_count(count, 'row')}: {reason}{where}.")
+        say(f"Skipped {counted(count, 'row')}: {reason}{where}.")
 
 
 def _say_result(report: "Report", private: bool) -> None:
-    taken = _count(report.imported, "private rating" if private else "rating")
+    taken = counted(report.imported, "private rating" if private else "rating")
     if report.seen:
-        taken += f", and {_count(report.seen, 'item')} seen but not rated"
+        taken += f", and {counted(report.seen, 'item')} seen but not rated"
     say(f"{'Would import' if report.dry_run else 'Imported'} {taken}.")
     if report.changed < report.imported + report.seen:
         say(f"New or changed: {report.changed:,}. You had the rest already.")
@@ -123,7 +123,3 @@ def _short(name: str) -> str:
 def _some(names: list[str], total: int) -> str:
     shown = names[:_NAMED]
     return ", ".join(shown) + (f" and {total - len(shown):,} more" if total > len(shown) else "")
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

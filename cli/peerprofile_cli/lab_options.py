@@ -29,12 +29,12 @@ class Number(click.FloatRange):
         return number
 
 
-class Several(click.ParamType):
+class Several(click.ParamType):  # type: ignore[type-arg]  # generic only in the newest click
     """Values with commas between them."""
 
     name = "list"
 
-    def __init__(self, each: click.ParamType) -> None:
+    def __init__(self, each: click.IntRange) -> None:
         self._each = each
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 from peerprofile import __version__
 from peerprofile.daemon import api, joining, membership, ports, remembering, reports, watching
-from peerprofile.daemon.library import Library
+from peerprofile.daemon.library import Edit, Library
 from peerprofile.daemon.membership import Membership
 from peerprofile.daemon.node import Node
 from peerprofile.daemon.queries import Queries, Query
@@ -65,6 +65,11 @@ class Daemon:
         """Act on what has changed in the store."""
         await self._load(self.node.membership)
         self._tell_node()
+
+    async def edit(self, change: Edit) -> dict[str, Any]:
+        rating = await self.library.use(change)
+        await self.reload()
+        return rating.to_json() | {"shared": rating.item in self.library.shared}
 
     async def recommend(self, query: Query) -> dict[str, Any]:
         started, before = time.monotonic(), self._queries.last

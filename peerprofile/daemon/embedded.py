@@ -7,7 +7,7 @@ from contextlib import asynccontextmanager
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from peerprofile.daemon import edits, reports
+from peerprofile.daemon import reports
 from peerprofile.daemon.configuration import configure, unknown_setting
 from peerprofile.daemon.daemon import Daemon
 from peerprofile.daemon.queries import Query
@@ -41,13 +41,13 @@ class EmbeddedPeer:
         return _copied(describe(self._daemon.library.shared))
 
     async def rate(self, item: str, stars: float, *, private: bool | None = None) -> dict[str, Any]:
-        return await edits.apply(self._daemon, lambda db: ratings.rate(db, item, stars, private))
+        return await self._daemon.edit(lambda db: ratings.rate(db, item, stars, private))
 
     async def unrate(self, item: str) -> dict[str, Any]:
-        return await edits.apply(self._daemon, lambda db: ratings.unrate(db, item))
+        return await self._daemon.edit(lambda db: ratings.unrate(db, item))
 
     async def dismiss(self, item: str) -> dict[str, Any]:
-        return await edits.apply(self._daemon, lambda db: ratings.dismiss(db, item))
+        return await self._daemon.edit(lambda db: ratings.dismiss(db, item))
 
     async def invite(self) -> str:
         return str(self._daemon.invite())

@@ -10,9 +10,11 @@ from peerprofile.store.database import open_store
 from peerprofile.store.folder import Folder
 from peerprofile.taste.history import History
 from peerprofile.taste.items import Item
+from peerprofile.taste.ratings import Rating
 from peerprofile.taste.sharing import Sharing
 
 Result = TypeVar("Result")
+Edit = Callable[[sqlite3.Connection], Rating]
 
 
 class Library:

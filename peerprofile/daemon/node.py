@@ -60,7 +60,7 @@ class Node:
 
     def share(self, likes: list[Item]) -> None:
         self.peer.share(time.monotonic(), likes)
-        self.transport.sealer.publish_likes(self.peer.likes_version)
+        self.transport.sealer.publish_likes(self.peer.likes)
 
     def block(self, peers: frozenset[bytes]) -> None:
         self.peer.block(time.monotonic(), peers)
@@ -136,7 +136,6 @@ class Node:
 
     def wake(self) -> None:
         """Cut the pause short if the peer has sped up."""
-        self.transport.sealer.publish_likes(self.peer.likes_version)
         if self.peer.pace.pause < self._pause:
             self._woken.set()
 

@@ -1,6 +1,7 @@
 """What a daemon needs of its process: an event loop, open files, signals and a log."""
 
 import asyncio
+import gc
 import json
 import logging
 import os
@@ -15,6 +16,7 @@ from typing import Any, NoReturn, TypeVar
 Result = TypeVar("Result")
 
 _ENOUGH_FILES = 16_384
+_OBJECTS_BETWEEN_SWEEPS = 20_000
 _SIGNALS = (signal.SIGTERM, signal.SIGINT)
 # Stopping takes no longer, even if an import or a stuck disk holds a thread. The store's
 # journal makes that safe.
@@ -28,6 +30,8 @@ def run(main: Coroutine[Any, Any, Result]) -> Result:
         from uvloop import new_event_loop
     except ImportError:
         from asyncio import new_event_loop  # type: ignore[assignment]
+    # At Python's default, a poll's own short-lived objects set off a quarter of its CPU in sweeps.
+    gc.set_threshold(_OBJECTS_BETWEEN_SWEEPS)
     with asyncio.Runner(loop_factory=new_event_loop) as runner:
         return runner.run(main)
 

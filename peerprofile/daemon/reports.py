@@ -55,7 +55,7 @@ def peers(node: Node, voters: int) -> list[dict[str, Any]]:
             "similarity": round(directory.similarity[known.slot], 4) if known.probed else None,
             "link": known.contact.id in peer.links.all,
             "vicinity": known.contact in vicinity,
-            "profile": _profile(directory.profile(known)),
+            "profile": _profile(known.profile),
             "age": round(now - directory.heard[known.slot], 1),
         }
         for known in sorted(directory.peers.values(), key=lambda known: distances[known.slot])

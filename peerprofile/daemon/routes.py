@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 from aiohttp import web
 
-from peerprofile.daemon import edits, membership, reports
+from peerprofile.daemon import membership, reports
 from peerprofile.daemon.arguments import body_of, field, query_of, truth
+from peerprofile.daemon.library import Edit
 from peerprofile.daemon.queries import Query
 from peerprofile.daemon.settings import Settings
 from peerprofile.errors import PeerprofileError
@@ -156,5 +157,5 @@ class Routes:
         await self._daemon.reload()
         return web.json_response({"ok": True})
 
-    async def _change(self, change: edits.Edit) -> web.Response:
-        return web.json_response(await edits.apply(self._daemon, change))
+    async def _change(self, change: Edit) -> web.Response:
+        return web.json_response(await self._daemon.edit(change))

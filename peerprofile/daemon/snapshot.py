@@ -24,7 +24,7 @@ def take(peer: Peer) -> dict[str, Any]:
     similar = directory.at(directory.most_similar(limits.REMEMBERED_PEERS // 3))
     near = directory.at(directory.nearest(peer.profile, limits.REMEMBERED_PEERS // 2))
     peers = {
-        known.contact: [directory.profile(known).hex(), directory.similarity[known.slot]]
+        known.contact: [known.profile.hex(), directory.similarity[known.slot]]
         for known in similar + near
     }
     # The silent too: they may be the other half of a partition, or everyone, if we were offline.

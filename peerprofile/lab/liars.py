@@ -11,7 +11,7 @@ import numpy as np
 
 from peerprofile import limits
 from peerprofile.lab.simulator import Letter, Member, Simulator
-from peerprofile.protocol.contacts import Contact, sign_contact
+from peerprofile.protocol.contacts import Contact, Likes, sign_contact
 from peerprofile.protocol.messages import Compare, Entry, Message, Probe, Refresh, Shuffle, Vote
 from peerprofile.protocol.peer import Peer
 from peerprofile.taste.ballots import Ballot, open_item
@@ -40,7 +40,8 @@ class Liars:
             if lie != "numbers":
                 own = _likes(member.peer)[: limits.SHARED_LIKES - len(_JUNK)]
                 member.peer.share(simulator.now, own + _JUNK)
-                member.contact = self._sign(member, member.peer.likes_version)
+                claimed = member.peer.likes._replace(size=limits.SHARED_LIKES)
+                member.contact = self._sign(member, claimed)
 
     def _rewrite(self, liar: Member, victim: Member, message: Message) -> Letter:
         message = _falsify_numbers(message)
@@ -60,7 +61,8 @@ class Liars:
         if (liar, victim) not in self._masks:
             likes = _likes(victim.peer)
             ballot = Ballot.of(self._random.sample(likes, len(likes) // 2) + _JUNK)
-            self._masks[liar, victim] = self._sign(liar, theirs.version + ballot.version), ballot
+            claimed = Likes(theirs.version, ballot.version, limits.SHARED_LIKES)
+            self._masks[liar, victim] = self._sign(liar, claimed), ballot
         contact, ballot = self._masks[liar, victim]
         match message:
             case Probe():
@@ -71,7 +73,7 @@ class Liars:
                 message = replace(message, ballot=ballot)
         return contact, message
 
-    def _sign(self, liar: Member, likes: bytes) -> Contact:
+    def _sign(self, liar: Member, likes: Likes) -> Contact:
         old = liar.contact
         return sign_contact(liar.key, next(self._serials), old.nonce, old.addresses, (), likes)
 

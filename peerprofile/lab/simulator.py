@@ -87,7 +87,7 @@ class Simulator:
             bytes(key.verify_key), self.swarm, random, Pace(1, self.conditions.slowest_round)
         )
         peer.share(self.now, Sharing(random.randbytes(32), self._swarm_key).likes(ratings))
-        contact = sign_contact(key, 1, nonce, [address], (), peer.likes_version)
+        contact = sign_contact(key, 1, nonce, [address], (), peer.likes)
         member = Member(user, peer, key, contact, ratings, self._anyone_up())
         self._roll.append(member)
         self.members[contact.id] = member

@@ -14,7 +14,7 @@ from peerprofile.net.envelopes import (
     StrangerError,
     VersionError,
 )
-from peerprofile.net.recent import Rates
+from peerprofile.net.rates import Rates
 from peerprofile.protocol.codec import Codec, UnknownKindError
 from peerprofile.protocol.contacts import Contact
 from peerprofile.protocol.messages import ANSWERS, Message

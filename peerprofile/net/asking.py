@@ -8,11 +8,11 @@ from peerprofile.net.counters import Counters, Notices
 from peerprofile.net.dialling import Dialler, ExchangeError
 from peerprofile.net.envelopes import VERSION, Fields, Greeting, Sealer, VersionError
 from peerprofile.net.presence import Presence
-from peerprofile.net.recent import Recent
 from peerprofile.protocol.addresses import Address
 from peerprofile.protocol.codec import Codec
 from peerprofile.protocol.contacts import Contact
 from peerprofile.protocol.messages import ANSWERS, Message, Request
+from peerprofile.protocol.recent import Recent
 
 
 class Asker:

@@ -100,7 +100,8 @@ class Dialler:
 
 def _session(keep_alive: bool) -> aiohttp.ClientSession:
     connector = aiohttp.TCPConnector(limit=0, resolver=_Resolver(), force_close=not keep_alive)
-    connector._factory = partial(_OneAnswer, loop=asyncio.get_running_loop())
+    factory: Any = partial(_OneAnswer, loop=asyncio.get_running_loop())
+    connector._factory = factory
     return aiohttp.ClientSession(
         connector=connector,
         timeout=aiohttp.ClientTimeout(),

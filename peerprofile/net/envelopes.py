@@ -22,10 +22,10 @@ from nacl.signing import SigningKey
 from peerprofile import limits
 from peerprofile.errors import PeerError
 from peerprofile.net.keys import derive
-from peerprofile.net.recent import Recent
 from peerprofile.protocol.addresses import Address
 from peerprofile.protocol.codec import pack, unpack
-from peerprofile.protocol.contacts import Contact, read_contact, sign_contact
+from peerprofile.protocol.contacts import NO_LIKES, Contact, Likes, read_contact, sign_contact
+from peerprofile.protocol.recent import Recent
 from peerprofile.protocol.swarm import SwarmSettings
 
 VERSION = 1
@@ -76,7 +76,7 @@ class Sealer:
         self._windows: dict[bytes, tuple[int, int]] = {}
         self._greeted = Recent[None]()  # salts: a hello has no counter
         self._counter = 0
-        self._likes = b""
+        self._likes = NO_LIKES
         self._first_serial = serial
         # Our nonces begin alike, so that we can tell our own records from a twin's.
         self._run = os.urandom(4)
@@ -88,9 +88,9 @@ class Sealer:
         self.contact = sign_contact(self._signing, serial, nonce, addresses, relays, self._likes)
         self._windows.clear()
 
-    def publish_likes(self, version: bytes) -> None:
-        if version != self._likes:
-            self._likes = version
+    def publish_likes(self, likes: Likes) -> None:
+        if likes != self._likes:
+            self._likes = likes
             self.publish(self.contact.addresses, self.contact.relays)
 
     def is_twin(self, contact: Contact, *, firsthand: bool = True) -> bool:

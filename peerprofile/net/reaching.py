@@ -26,7 +26,8 @@ RELAYS = 2
 _WITNESSES = 2
 # Shorter than an exchange, so that the asker still hears that nothing was reached.
 _DIAL_BACK_SECONDS = 2
-_RECHECK_SECONDS = 300
+# A change of our own addresses is seen at once. This is for changes at the router.
+RECHECK_SECONDS = 900
 
 
 class Reaching:
@@ -51,9 +52,9 @@ class Reaching:
                 elif not (await self._check() and await self._arrange()):
                     pause = min(2 * pause, 30)
                 elif self._presence.reached or len(self._relays) == RELAYS:
-                    pause = _RECHECK_SECONDS
+                    pause = RECHECK_SECONDS
                 else:  # Two relays are safer than one, so keep looking while a swarm is young.
-                    pause = min(max(2 * pause, 5), _RECHECK_SECONDS)
+                    pause = min(max(2 * pause, 5), RECHECK_SECONDS)
                 if await self._changes(situation, pause, max(5 * quickest, 1)):
                     pause = quickest
                     await asyncio.sleep(pause)

@@ -17,7 +17,7 @@ from aiohttp import ClientWebSocketResponse, WSMsgType, web
 from peerprofile import limits
 from peerprofile.net.answering import Answerer
 from peerprofile.net.counters import Counters
-from peerprofile.net.recent import Rates
+from peerprofile.net.rates import Rates
 from peerprofile.net.tasks import Tasks
 
 

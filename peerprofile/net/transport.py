@@ -9,7 +9,7 @@ from peerprofile.net.counters import Counters, Notices
 from peerprofile.net.dialling import Dialler
 from peerprofile.net.envelopes import Sealer
 from peerprofile.net.presence import Presence
-from peerprofile.net.recent import Rates
+from peerprofile.net.rates import Rates
 from peerprofile.net.relay import Relay
 from peerprofile.net.routes import Routes
 from peerprofile.protocol.addresses import Address

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import msgpack
 from nacl.exceptions import CryptoError
@@ -16,6 +17,17 @@ from peerprofile.protocol.addresses import Address
 _PURPOSE = b"peerprofile contact"
 
 
+class Likes(NamedTuple):
+    """What a record says of its peer's shared likes."""
+
+    fingerprint: bytes  # its version
+    ballot: bytes  # its version
+    size: int
+
+
+NO_LIKES = Likes(b"", b"", 0)
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Contact:
     id: bytes  # the Ed25519 public key
@@ -23,7 +35,7 @@ class Contact:
     nonce: bytes  # fresh in each record; a request names it, which stops old ones being replayed
     addresses: tuple[Address, ...]
     relays: tuple[Address, ...]
-    likes: bytes  # the versions of its fingerprint and of its ballot, 8 bytes each
+    likes: Likes
     loopback: bool  # means something only on the peer's own machine
     signed: bytes
 
@@ -34,7 +46,7 @@ def sign_contact(
     nonce: bytes,
     addresses: Sequence[Address],
     relays: Sequence[Address] = (),
-    likes: bytes = b"",
+    likes: Likes = NO_LIKES,
 ) -> Contact:
     fields = [bytes(key.verify_key), serial, nonce, [*map(str, addresses)], [*map(str, relays)]]
     body = msgpack.packb([*fields, likes])
@@ -47,16 +59,14 @@ def read_contact(signed: bytes) -> Contact:
     if type(signed) is not bytes or len(signed) > limits.CONTACT_BYTES:
         raise PeerError("an address record of the wrong size")
     try:
-        key, serial, nonce, addresses, relays, likes = [*msgpack.unpackb(signed[64:]), b""][:6]
+        key, serial, nonce, addresses, relays, likes = msgpack.unpackb(signed[64:])[:6]
         VerifyKey(key).verify(_PURPOSE + signed[64:], signed[:64])
         addresses, relays = _dialable(addresses), _dialable(relays)
+        likes = Likes(*likes[:3])
     except (ValueError, TypeError, LookupError, CryptoError, msgpack.UnpackException):
         raise PeerError("an address record that its peer did not sign") from None
-    if (
-        (type(serial), type(nonce), type(likes)) != (int, bytes, bytes)
-        or serial < 0
-        or len(nonce) != 12
-    ):
+    typed = [*map(type, (serial, nonce, *likes))] == [int, bytes, bytes, bytes, int]
+    if not typed or serial < 0 or len(nonce) != 12 or not 0 <= likes.size <= limits.SHARED_LIKES:
         raise PeerError("a malformed address record")
     loopback = any(address.scope == "loopback" for address in addresses + relays)
     return Contact(key, serial, nonce, addresses, relays, likes, loopback, signed)

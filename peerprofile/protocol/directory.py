@@ -111,9 +111,6 @@ class Directory:
             return self.slots()
         return self._cosines(profile).argpartition(-count)[-count:]
 
-    def profile(self, known: Known) -> bytes:
-        return known.profile
-
     def entry(self, now: float, known: Known, similarity: float = 0) -> Entry:
         age = now - self._heard[known.slot] + _TRANSIT
         if not _TRANSIT <= age <= limits.AGE:

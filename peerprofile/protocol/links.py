@@ -8,6 +8,7 @@ from peerprofile import limits
 from peerprofile.protocol.directory import Directory, Known
 from peerprofile.protocol.messages import Refresh
 from peerprofile.protocol.oja import Neighbour
+from peerprofile.protocol.recent import Recent
 from peerprofile.taste.fingerprint import Fingerprint, Fingerprints
 
 CHOSEN = 20
@@ -41,7 +42,7 @@ class Links:
         # Answered if they choose us, but neither chosen, heeded nor referred to.
         self._unsteady: set[bytes] = set()
         self._unchosen: list[bytes] = []
-        self._full: dict[bytes, None] = {}  # peers that turned us down, oldest first
+        self._full = Recent[None](limits.LINKS)  # peers that turned us down
         self._table: tuple[list[bytes], Fingerprints] | None = None
 
     def set_fingerprint(self, now: float, fingerprint: Fingerprint) -> None:
@@ -86,8 +87,6 @@ class Links:
             link.refreshed, link.leased_until = now, now + refresh.lease
         elif refresh.have == self.fingerprint.version:  # otherwise it only lacked our fingerprint
             self._full[peer] = None
-            if len(self._full) > limits.LINKS:
-                del self._full[next(iter(self._full))]
             self.drop(now, peer)
 
     def unlinked(self, now: float, peer: bytes) -> None:

@@ -7,6 +7,7 @@ from peerprofile import limits
 from peerprofile.protocol.contacts import Contact
 from peerprofile.protocol.directory import Directory
 from peerprofile.protocol.messages import Entry
+from peerprofile.protocol.recent import Recent
 
 # Failures in a row that make a peer silent. A link gets one more, since losing it moves profiles.
 STRIKES = 2
@@ -28,7 +29,7 @@ class Liveness:
         self._directory = directory
         self._random = random
         self.strikes: dict[bytes, int] = {}
-        self.silent: dict[bytes, _Silent] = {}
+        self.silent = Recent[_Silent](limits.SILENT_PEERS)
         self._checks = 0
 
     def answered(self, peer: bytes) -> None:
@@ -49,8 +50,6 @@ class Liveness:
     def bury(self, now: float, contact: Contact) -> None:
         self.strikes.pop(contact.id, None)
         self.silent[contact.id] = _Silent(contact, now)
-        if len(self.silent) > limits.SILENT_PEERS:
-            del self.silent[next(iter(self.silent))]
 
     def believes(self, now: float, entry: Entry) -> bool:
         """False for word of a silent peer from before we found it silent."""

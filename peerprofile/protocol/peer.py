@@ -7,7 +7,7 @@ Whoever drives it calls `round` every `pace.pause` seconds and sends the request
 from collections.abc import Iterable
 from random import Random
 
-from peerprofile.protocol.contacts import Contact
+from peerprofile.protocol.contacts import Contact, Likes
 from peerprofile.protocol.directory import Directory
 from peerprofile.protocol.links import CYCLE, Links
 from peerprofile.protocol.liveness import Liveness
@@ -28,6 +28,7 @@ from peerprofile.protocol.messages import (
 from peerprofile.protocol.oja import Oja
 from peerprofile.protocol.pace import Pace
 from peerprofile.protocol.probing import Probing
+from peerprofile.protocol.recent import Recent
 from peerprofile.protocol.sampling import Sample
 from peerprofile.protocol.steadiness import Steadiness
 from peerprofile.protocol.swarm import SwarmSettings
@@ -52,7 +53,7 @@ class Peer:
         self.vicinity = Vicinity(self.directory, self.links, random)
         self.oja = Oja(swarm, random)
         self.ballot = Ballot.of(())
-        self.ballots: dict[bytes, Ballot] = {}  # of recent voters; never written to disk
+        self.ballots = Recent[Ballot]()  # of recent voters; never written to disk
         self.profile = bytes(swarm.dimensions)
         self.rounds = 0
         self.blocked: frozenset[bytes] = frozenset()
@@ -60,9 +61,9 @@ class Peer:
         self._first_step = 0
 
     @property
-    def likes_version(self) -> bytes:
+    def likes(self) -> Likes:
         """For our signed record, which the driver renews after `share`."""
-        return self.links.fingerprint.version + self.ballot.version
+        return Likes(self.links.fingerprint.version, self.ballot.version, len(self.ballot.items))
 
     def share(self, now: float, likes: list[Item]) -> None:
         """These are all that the protocol ever sees of a person's ratings."""
@@ -76,6 +77,8 @@ class Peer:
         """Peers from outside the protocol: seeds, and those remembered from an earlier run."""
         for entry in self._hear(now, entries):
             self.sample.merge(now, [entry])
+            if entry.similarity:
+                self.directory.estimate(entry.contact.id, entry.similarity, None)
 
     def resume(self) -> None:
         """Publish restored coordinates, and hold them still until the links are back."""
@@ -96,7 +99,7 @@ class Peer:
             shuffle = Shuffle(self.profile, self.oja.phi.value, self.sample.offer(now))
             requests.append(Request(partner, shuffle))
         if partner := self.vicinity.partner(self.profile):
-            theirs = self.directory.profile(self.directory.peers[partner.id])
+            theirs = self.directory.peers[partner.id].profile
             told = self.vicinity.tell(now, partner.id, theirs)
             requests.append(Request(partner, Compare(self.profile, told)))
         requests += [Request(contact, Ping(self.profile)) for contact in self.liveness.to_ping()]

@@ -80,9 +80,6 @@ class Polling:
             return False
         if self.missing:
             self._voted[voter] = ballot
-        cache = self._peer.ballots
-        cache.pop(voter, None)
-        cache[voter] = ballot
-        while len(cache) > max(KEPT_NEAREST, self.wanted):
-            del cache[next(iter(cache))]
+        self._peer.ballots.most = max(KEPT_NEAREST, self.wanted)
+        self._peer.ballots[voter] = ballot
         return True

@@ -8,6 +8,7 @@ from peerprofile.protocol.contacts import Contact
 from peerprofile.protocol.directory import Directory
 from peerprofile.protocol.links import CHOSEN, Link, Links
 from peerprofile.protocol.messages import Entry
+from peerprofile.protocol.recent import Recent
 from peerprofile.protocol.sampling import Sample
 from peerprofile.taste.fingerprint import Fingerprint
 
@@ -29,7 +30,7 @@ class Probing:
         self._links = links
         self._sample = sample
         self._random = random
-        self.disbelieved: dict[bytes, None] = {}  # oldest first
+        self.disbelieved = Recent[None](limits.DISBELIEVED)
 
     def targets(self) -> list[Contact]:
         if not self._links.fingerprint:
@@ -50,8 +51,6 @@ class Probing:
         if not (known and referrer) or directory.similarity[known.slot] >= _TRUE_ENOUGH * promised:
             return True
         self.disbelieved[referrer] = None
-        if len(self.disbelieved) > limits.DISBELIEVED:
-            del self.disbelieved[next(iter(self.disbelieved))]
         for other, known in directory.peers.items():
             if known.referrer == referrer:
                 directory.estimate(other, 0, None)

@@ -26,10 +26,10 @@ class Steadiness:
 
     def check(self, sender: Contact, message: Message) -> None:
         """Likes other than those that the sender has signed for are a change too."""
-        if isinstance(message, Probe | Refresh):
-            true = message.fingerprint is None or message.fingerprint.version == sender.likes[:8]
-        elif isinstance(message, Vote):
-            true = message.ballot is None or message.ballot.version == sender.likes[8:]
+        if isinstance(message, Probe | Refresh) and message.fingerprint is not None:
+            true = message.fingerprint.version == sender.likes.fingerprint
+        elif isinstance(message, Vote) and message.ballot is not None:
+            true = message.ballot.version == sender.likes.ballot
         else:
             return
         if not true and (known := self._directory.peers.get(sender.id)):

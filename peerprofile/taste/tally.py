@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from peerprofile.taste.ballots import Ballot, hashed_keys, open_item
 from peerprofile.taste.history import History
-from peerprofile.taste.items import Item
+from peerprofile.taste.items import KINDS, Item
 
 Indices = NDArray[np.intp]
 
@@ -41,8 +41,10 @@ class Tally:
         self.columns, self.rows = self._distinct(self._column, self._voter)
         self.votes = np.bincount(self.columns, minlength=self.items)
         self._first = self.votes.cumsum() - self.votes
-        self.kinds = np.zeros(self.items, np.uint8)
-        self.kinds[self._column] = kinds
+        # As most voters say, or one ballot could hide a film from a query for films.
+        said = self._column * (len(KINDS) + 1) + np.minimum(kinds, len(KINDS))
+        support = self._count(said, self._voter, self.items * (len(KINDS) + 1))
+        self.kinds = support.reshape(self.items, -1).argmax(axis=1)
 
     def voters_for(self, column: int) -> Indices:
         return self.rows[self._first[column] : self._first[column] + self.votes[column]]

@@ -82,7 +82,7 @@ async def test_a_daemon_resumes_from_the_sample_state(daemons):
     assert (status["dimensions"], status["blocked"], dialler.dialled) == (2, ["ab" * 32], {ben})
     assert status["profile"] == pytest.approx([-0.953, -0.299], abs=0.01)
     [known] = ann.node.members()
-    assert (known.id.hex()[:8], known.addresses) == ("1fa240ea", (ben,))
+    assert (known.id.hex()[:8], known.addresses) == ("2df04125", (ben,))
     assert await recommended(ann) == {"Alien (1979)"}
     former = Invite.parse(cli("invite", "--former", "--data", folder.path).stdout)
     assert former.secret == "the former secret of the sample"

@@ -94,7 +94,7 @@ async def test_gossip_cannot_move_another_member(daemon):
     old = honest.signed
     honest.move([f"{HARMLESS}:2"], serial=2)
     await ask(honest, daemon, PING)
-    forged = sign(liar.key, [honest.id, 99, bytes(12), [f"{HARMLESS}:3"], []])
+    forged = sign(liar.key, [honest.id, 99, bytes(12), [f"{HARMLESS}:3"], [], [b"", b"", 0]])
     assert (await ask(liar, daemon, gossip(forged)))["reason"] == "invalid"
     assert (await ask(liar, daemon, gossip(old)))["kind"] == "compare"
     assert daemon.node.peer.directory.peers[honest.id].contact.signed == honest.signed

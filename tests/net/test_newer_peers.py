@@ -7,7 +7,8 @@ from tests.support.wire import PING, read_record, sign
 async def test_unknown_fields_are_ignored_at_every_layer(daemons):
     daemon = await daemons.start("a", round=600)
     member, other = member_of(daemon), member_of(daemon)
-    member.signed = sign(member.key, [member.id, 1, bytes(12), ["quic:new", 7], [], b"", "new"])
+    likes = [b"", b"", 0, "new"]
+    member.signed = sign(member.key, [member.id, 1, bytes(12), ["quic:new", 7], [], likes, "new"])
     entries = [[other.signed, 0, bytes(16), 0, "new"]]
     message = PING | {"kind": "compare", "entries": entries, "new": {"a": [1]}}
     assert (await ask(member, daemon, message, new=1))["kind"] == "compare"

@@ -32,7 +32,7 @@ LIKES = [
     Item("artist", "Simon & Garfunkel"),
     Item("other", "M42"),
 ]
-LIKES_VERSION = Fingerprint.of(LIKES).version + Ballot.of(LIKES).version
+LIKES_VERSION = (Fingerprint.of(LIKES).version, Ballot.of(LIKES).version, len(LIKES))
 
 
 def exchanges(signed):

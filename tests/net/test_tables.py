@@ -9,7 +9,7 @@ from peerprofile.daemon import membership
 from peerprofile.daemon.settings import Settings
 from peerprofile.net import dialling
 from peerprofile.net.counters import Notices
-from peerprofile.net.recent import Rates
+from peerprofile.net.rates import Rates
 from peerprofile.net.recognition import Recognition
 from peerprofile.protocol.addresses import Address, scope
 from peerprofile.protocol.contacts import read_contact

@@ -11,11 +11,12 @@ from tests.support.strategies import values
 from tests.support.wire import sign
 
 KEY = SigningKey(bytes(32))
-FIELDS = [bytes(KEY.verify_key), 5, bytes(12), ["192.0.2.1:7700"], [], bytes(16)]
+LIKES = (bytes(8), bytes(8), 3)
+FIELDS = [bytes(KEY.verify_key), 5, bytes(12), ["192.0.2.1:7700"], [], LIKES]
 
 
 def test_no_byte_of_a_record_can_be_changed():
-    signed = sign_contact(KEY, 5, bytes(12), [Address("192.0.2.1", 7700)], (), bytes(16)).signed
+    signed = sign_contact(KEY, 5, bytes(12), [Address("192.0.2.1", 7700)], (), LIKES).signed
     assert signed == sign(KEY, FIELDS)
     for at in range(len(signed)):
         with pytest.raises(PeerError):
@@ -29,7 +30,7 @@ def test_a_member_cannot_sign_for_another():
 
 def test_addresses_that_are_never_dialled_are_left_out():
     texts = ["169.254.169.254:80", "0.0.0.0:1", "192.0.2.1:0", "192.0.2.1:1", "192.0.2.2:1"]
-    contact = read_contact(sign(KEY, [*FIELDS[:3], texts, texts]))
+    contact = read_contact(sign(KEY, [*FIELDS[:3], texts, texts, LIKES]))
     assert contact.addresses == contact.relays == (Address("192.0.2.1", 1),)
 
 

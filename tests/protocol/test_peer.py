@@ -64,7 +64,7 @@ def test_a_crowd_of_new_keys_fills_no_table_past_its_cap():
     [member] = swarm(1).up()
     peer, random = member.peer, Random(0)
     keys = [SigningKey(random.randbytes(32)) for _ in range(1500)]
-    crowd = [sign_contact(key, 1, bytes(12), [], [], peer.likes_version) for key in keys]
+    crowd = [sign_contact(key, 1, bytes(12), [], [], peer.likes) for key in keys]
     polling = Polling(peer)
     for contact in crowd:
         profile = random.randbytes(16)

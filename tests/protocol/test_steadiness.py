@@ -32,7 +32,7 @@ def test_someone_who_was_rating_keeps_their_links_and_gets_their_vote_back():
     friend = simulator.members[next(iter(rater.peer.links.chosen))].peer
     links, old = set(rater.peer.links.chosen), rater.contact
     for serial in range(2, 8):
-        likes = bytes([serial]) * 16 if serial < 7 else old.likes
+        likes = old.likes._replace(ballot=bytes([serial])) if serial < 7 else old.likes
         rater.contact = sign_contact(rater.key, serial, old.nonce, old.addresses, (), likes)
         friend.introduce(simulator.now, [Entry(rater.contact, 0, rater.peer.profile, 0)])
     simulator.run(12)

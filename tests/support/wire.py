@@ -22,7 +22,7 @@ class Record(NamedTuple):
     nonce: bytes
     addresses: list
     relays: list
-    likes: bytes = b""
+    likes: tuple = (b"", b"", 0)
 
 
 def read_record(signed):

@@ -63,6 +63,12 @@ def test_a_kind_filters():
     assert names(Ranking(polled).top(History([]), 5, kind="film")) == ["Heat (1995)"]
 
 
+def test_one_ballot_cannot_change_an_items_kind():
+    *honest, liar = ballots(*[["Heat (1995)"]] * 3)
+    polled = [*honest, replace(liar, kinds=b"\xff")]
+    assert names(Ranking(polled).top(History([]), 5, kind="film")) == ["Heat (1995)"]
+
+
 def test_spellings_of_one_film_pool_their_votes():
     ids = ("imdb:tt0211915",)
     english, french = (

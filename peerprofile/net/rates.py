@@ -1,21 +1,7 @@
-"""Tables about other peers that stay small, however many keys a member makes."""
-
-from collections import OrderedDict
-from typing import TypeVar
+"""How often each peer may ask."""
 
 from peerprofile import limits
-
-Value = TypeVar("Value")
-
-
-class Recent(OrderedDict[bytes, Value]):
-    """Keeps the values that were set last."""
-
-    def __setitem__(self, peer: bytes, value: Value) -> None:
-        super().__setitem__(peer, value)
-        self.move_to_end(peer)
-        if len(self) > limits.RECENT_PEERS:
-            self.popitem(last=False)
+from peerprofile.protocol.recent import Recent
 
 
 class Rates:
