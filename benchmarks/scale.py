@@ -18,8 +18,8 @@ from peerprofile.lab.simulator import Simulator
 
 SIZES = (1_000, 10_000)
 ITEMS = 10_000
-LOOKS = (5, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100)
-JUDGED = 500
+LOOKS = (10, 20, 30, 40, 50, 60, 80, 100)
+JUDGED = 400
 _WEIGHED = 50
 _COUNTED_ROUNDS = 2
 

@@ -1,8 +1,11 @@
 """One poll of the vicinity: whom to ask, who replaces the silent, and the ballots that came."""
 
+import math
+
 import numpy as np
 
 from peerprofile import limits
+from peerprofile.protocol.contacts import Contact
 from peerprofile.protocol.messages import Message, Poll, Request, Vote
 from peerprofile.protocol.peer import Peer
 from peerprofile.protocol.vicinity import KEPT_NEAREST
@@ -11,6 +14,9 @@ from peerprofile.taste.ballots import Ballot
 # The share of voters that are picked by similarity and not by profile. Sixteen dimensions
 # cannot tell apart the many small tastes of sparse ratings, and fingerprints can.
 BY_SIMILARITY = 0.25
+# A voter with five likes says little. So the vicinity holds twice the voters wanted, and its
+# members are asked in the order of distance² − FULLNESS·ln(1 + their number of shared likes).
+FULLNESS = 0.5
 
 
 class Polling:
@@ -24,19 +30,12 @@ class Polling:
         distances = directory.distances(peer.profile)
         slots = peer.steadiness.voters(directory.slots())
         slots = slots[np.lexsort((-directory.heard[slots], distances[slots]))]
-        similar = []
-        if radius is None:
-            ranked = peer.steadiness.voters(directory.most_similar(len(directory)))
-            similar = directory.at(ranked[: int(self.wanted * BY_SIMILARITY)])
-        else:
+        if radius is not None:
             slots = slots[distances[slots] <= radius]
-        near = directory.at(slots)
-        # The vicinity's members in order, each with the radius that it takes to reach it.
-        reach = {known.contact: float(distances[known.slot]) for known in near}
-        self._reach = {known.contact: 0.0 for known in similar}
-        self._reach |= {contact: d for contact, d in reach.items() if contact not in self._reach}
-        self._distances = reach
-        self.members = sorted(self._reach, key=lambda contact: contact.id in peer.liveness.strikes)
+        near = [known.contact for known in directory.at(slots)]
+        self._distances = dict(zip(near, distances[slots].tolist(), strict=True))
+        order = near if radius is not None else self._most_telling(near)
+        self.members = sorted(order, key=lambda contact: contact.id in peer.liveness.strikes)
         self.cut_short = radius is not None and (
             len(near) > self.wanted or (peer.vicinity.trimmed and len(near) >= KEPT_NEAREST)
         )
@@ -55,11 +54,10 @@ class Polling:
 
     @property
     def radius(self) -> float:
-        """The paper's d: everyone known within it was asked."""
+        """The paper's d: everyone asked lies within it."""
         if self._radius is not None:
             return self._radius
-        reach = self._distances if self.asked == len(self.members) else self._reach
-        return max((reach[contact] for contact in self.members[: self.asked]), default=0.0)
+        return max(map(self._distances.__getitem__, self.members[: self.asked]), default=0.0)
 
     def ask(self, count: int) -> list[Request]:
         """Requests to the next members. Ask for `missing` first, then one for each silent voter."""
@@ -83,3 +81,13 @@ class Polling:
         self._peer.ballots.most = max(KEPT_NEAREST, self.wanted)
         self._peer.ballots[voter] = ballot
         return True
+
+    def _most_telling(self, near: list[Contact]) -> list[Contact]:
+        directory = self._peer.directory
+        ranked = self._peer.steadiness.voters(directory.most_similar(len(directory)))
+        similar = directory.at(ranked[: int(self.wanted * BY_SIMILARITY)])
+        vicinity = sorted(
+            near[: 2 * self.wanted],
+            key=lambda c: self._distances[c] ** 2 - FULLNESS * math.log1p(c.likes.size),
+        )
+        return list(dict.fromkeys([*(known.contact for known in similar), *vicinity, *near]))

@@ -11,9 +11,9 @@ Value = TypeVar("Value")
 class Recent(OrderedDict[bytes, Value]):
     """Keeps the values that were set last."""
 
-    def __init__(self, most: int = limits.RECENT_PEERS) -> None:
+    def __init__(self, most: int | None = None) -> None:
         super().__init__()
-        self.most = most
+        self.most = most or limits.RECENT_PEERS
 
     def __setitem__(self, peer: bytes, value: Value) -> None:
         super().__setitem__(peer, value)

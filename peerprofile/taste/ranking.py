@@ -18,8 +18,9 @@ from peerprofile.taste.items import KINDS, Item
 from peerprofile.taste.tally import Tally
 
 RIDGE = 100  # λ
-# A long ballot says less about each item: it is scaled by (usual size / its size)^¼.
+# A long ballot says less about each item: it is scaled by (usual size / its size)^DAMPING.
 USUAL_SIZE = 50
+DAMPING = 0.18
 REASONS = 3
 # Columns of B that are laid out at a time, which bounds a query's memory.
 _BLOCK = 2048
@@ -62,7 +63,7 @@ class Ranking:
         np.fill_diagonal(overlaps, sizes)
 
         usual = min(USUAL_SIZE, float(np.median(sizes[sizes > 0])))
-        scales = (usual / np.maximum(sizes, usual / 10)) ** 0.25
+        scales = (usual / np.maximum(sizes, usual / 10)) ** DAMPING
         scaling = np.outer(scales, scales)
         ridged = overlaps * scaling + RIDGE * np.eye(tally.voters)
         self._inverse = (np.linalg.inv(ridged) * scaling).astype(np.float32)

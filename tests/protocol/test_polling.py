@@ -1,7 +1,8 @@
 import pytest
 
+from peerprofile.lab.simulator import Simulator
 from peerprofile.protocol.polling import Polling
-from tests.support.swarms import items, offered, swarm
+from tests.support.swarms import items, liking, offered, swarm
 
 
 @pytest.fixture
@@ -30,6 +31,13 @@ def test_an_unchanged_ballot_costs_a_few_bytes_and_a_changed_one_comes_whole(sim
     for member in simulator.up()[1:]:
         member.peer.share(simulator.now, items("new") if member is voter else [])
     assert offered(simulator, asker) == {"new"}
+
+
+def test_a_fuller_ballot_is_asked_before_an_equally_near_one():
+    simulator = Simulator()
+    asker, _, full = (simulator.join(n, liking(*n)) for n in ("a", "b", "cdefg"))
+    simulator.run(10)
+    assert simulator.poll(asker, 1).ballots == [full.peer.ballot]
 
 
 def test_the_radius_that_a_poll_reports_gives_the_same_voters(simulator):

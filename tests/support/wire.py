@@ -61,7 +61,9 @@ class Member:
         self.move(addresses)
 
     def move(self, addresses, serial=1):
-        self.signed = sign(self.key, [self.id, serial, os.urandom(12), [*map(str, addresses)], []])
+        self.signed = sign(
+            self.key, Record(self.id, serial, os.urandom(12), [*map(str, addresses)], [])
+        )
 
     def sealed(self, fields, bound=b"request"):
         """Under the swarm's key, after its salt."""
