@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from peerprofile.lab.local_swarm import LocalSwarm
     from peerprofile.taste.ranking import Recommendation
 
-_BUILT_IN_PEERS = 160
+_BUILT_IN_PEERS = 120
 _PEOPLE_SHOWN = 3
 _ROWS_SHOWN = 6
 

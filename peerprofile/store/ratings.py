@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
+from weakref import WeakValueDictionary
 
 from peerprofile.errors import PeerprofileError
 from peerprofile.store.database import transaction
@@ -17,6 +18,9 @@ from peerprofile.taste.ratings import Rating
 from peerprofile.taste.titles import normalise
 
 _COLUMNS = "number, kind, title, year, author, ids, aliases, stars, private, dismissed, inferred"
+# A daemon rereads its ratings after each change. Items that it still holds are used again,
+# since checking them and working out their keys is half of that.
+_items = WeakValueDictionary[tuple[Any, ...], Item]()
 
 
 def load(db: sqlite3.Connection) -> list[Rating]:
@@ -154,7 +158,8 @@ def _to_row(rating: Rating) -> tuple[object, ...]:
 
 def _from_row(*row: Any) -> Rating:
     kind, title, year, author, ids, aliases, stars, private, dismissed, inferred = row
-    item = Item(kind, title, year, author, _list(ids), _list(aliases))
+    if (item := _items.get(spelling := row[:6])) is None:
+        item = _items[spelling] = Item(kind, title, year, author, _list(ids), _list(aliases))
     return Rating(item, stars, bool(private), bool(dismissed), bool(inferred))
 
 
