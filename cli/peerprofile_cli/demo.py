@@ -42,7 +42,7 @@ def demo(
     recommendations: Path | None,
     keep: bool,
 ) -> None:
-    """Run a swarm of real daemons on this machine, and see what it recommends.
+    """Run a swarm on this machine, and see what it recommends.
 
     It works in a temporary folder, and leaves your own peer alone.
     """

@@ -53,7 +53,7 @@ def simulate(
     plot: Path | None,
     **given: Any,
 ) -> None:
-    """Run the daemon's own protocol on a virtual clock and a faulty network."""
+    """Run the protocol on a virtual clock and a faulty network."""
     from peerprofile.lab import datasets, plots, simulation
     from peerprofile.lab.simulator import Conditions
     from peerprofile.lab.spectrum import off_subspace

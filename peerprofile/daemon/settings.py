@@ -113,7 +113,7 @@ class Settings:
     secret_file: str | None = _setting(None, _text, "FILE", "A file that holds the swarm's secret.")
     round: float = _setting(1.0, _number(0.001, 600), "SECONDS", "The quickest round.")
     slowest_round: float = _setting(
-        60.0, _number(0.001, 600), "SECONDS", "The round of a settled peer."
+        75.0, _number(0.001, 600), "SECONDS", "The round of a settled peer."
     )
     dimensions: int | None = _setting(
         None,

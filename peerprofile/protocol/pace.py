@@ -1,4 +1,4 @@
-"""How long a peer waits between rounds: briefly while things move, a minute once they settle."""
+"""How long a peer waits between rounds: briefly while things move, and long once they settle."""
 
 from peerprofile import limits
 from peerprofile.protocol.links import CYCLE
