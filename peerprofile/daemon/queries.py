@@ -11,6 +11,7 @@ from peerprofile.daemon.node import Node
 from peerprofile.daemon.settings import Settings
 from peerprofile.errors import PeerprofileError
 from peerprofile.protocol.polling import Polling
+from peerprofile.protocol.steadiness import CROWD
 from peerprofile.taste.items import KINDS, Item
 from peerprofile.taste.ranking import Ranking
 
@@ -18,6 +19,9 @@ RANKS = ("ridge", "votes")
 MOST_ITEMS = 1000
 # With fewer likes than this, the list is mostly what is popular.
 _FEW_LIKES = 5
+# Someone rating down a list asks again at each click, which need not trouble a crowd each time.
+# A few friends are always asked afresh.
+REUSE_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -47,11 +51,10 @@ class Queries:
         self._settings = settings
         self.last = last  # the last list that peers voted on, and when
         self._ranking: tuple[list[bytes], Ranking] | None = None
+        self._polled: tuple[object, float, Polling] | None = None
 
     async def run(self, node: Node, query: Query) -> dict[str, Any]:
-        voters = query.voters or (self._settings.voters if query.radius is None else None)
-        voters = voters and min(voters, limits.MOST_VOTERS)
-        polling = await node.poll(voters, query.radius, self._settings.deadline)
+        polling = await self._poll(node, query)
         items, age = self._rank(polling, query), None
         if items and query.kind is None:
             self.last = {"items": items, "made": time.time()}
@@ -67,6 +70,18 @@ class Queries:
             "age": age,
             "advice": self._advise(node, polling, query, bool(items)),
         }
+
+    async def _poll(self, node: Node, query: Query) -> Polling:
+        voters = query.voters or (self._settings.voters if query.radius is None else None)
+        voters = voters and min(voters, limits.MOST_VOTERS)
+        terms, now = (node, node.peer.blocked, voters, query.radius), time.monotonic()
+        if self._polled and self._polled[0] == terms and now - self._polled[1] < REUSE_SECONDS:
+            return self._polled[2]
+        polling = await node.poll(voters, query.radius, self._settings.deadline)
+        # One that fell short may find more voters a moment later.
+        lasting = len(polling.ballots) >= CROWD and not polling.missing
+        self._polled = (terms, now, polling) if lasting else None
+        return polling
 
     def _rank(self, polling: Polling, query: Query) -> list[dict[str, Any]]:
         if not (ballots := [ballot for ballot in polling.ballots if ballot.items]):

@@ -4,6 +4,7 @@ A field has one meaning and one check in every kind of message. Unknown fields a
 """
 
 import dataclasses
+import math
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -17,7 +18,7 @@ from peerprofile.errors import PeerError
 from peerprofile.protocol.contacts import read_contact
 from peerprofile.protocol.messages import ANSWERS, Entry, Message
 from peerprofile.protocol.swarm import SwarmSettings
-from peerprofile.protocol.vectors import Array, length
+from peerprofile.protocol.vectors import Array
 from peerprofile.taste.ballots import Ballot
 from peerprofile.taste.fingerprint import Fingerprint
 
@@ -139,8 +140,7 @@ def _number(value: Any, most: float) -> float:
 
 def _floats(packed: object, count: int, longest: float) -> Array:
     floats = np.frombuffer(_bytes(packed), "<f4")
-    if len(floats) != count or not np.isfinite(floats).all():
-        raise ValueError("numbers that are not finite, or the wrong count of them")
-    if length(array := floats.astype(np.float64)) > longest:
-        raise ValueError("numbers out of range")
-    return array
+    numbers = floats.tolist()
+    if len(numbers) != count or not math.hypot(*numbers) <= longest:  # also for NaN
+        raise ValueError("numbers out of range, or the wrong count of them")
+    return floats.astype(np.float64)

@@ -6,6 +6,7 @@ from statistics import fmean
 import numpy as np
 import pytest
 
+from peerprofile.daemon import queries
 from peerprofile.daemon.daemon import Daemon
 from peerprofile.daemon.queries import Query
 from peerprofile.daemon.settings import Settings
@@ -15,6 +16,7 @@ from peerprofile.lab.spectrum import link_matrix, off_subspace
 from peerprofile.net.dialling import Dialler
 from peerprofile.protocol.swarm import SwarmSettings
 from peerprofile.store.folder import Folder
+from peerprofile.store.ratings import dismiss
 from peerprofile.taste.items import Item
 from tests.support.daemons import give, knows, until
 from tests.support.swarms import films
@@ -38,7 +40,9 @@ async def opened(daemons, people):
     return swarm
 
 
-async def test_sixty_daemons_find_the_eigenspace_and_recommend_as_the_simulator_does(daemons):
+async def test_sixty_daemons_find_the_eigenspace_and_recommend_as_the_simulator_does(
+    daemons, monkeypatch
+):
     trial = films(60, 35, 24)
     swarm = await opened(daemons, trial.train.people)
     peers = [daemon.node.peer for daemon in swarm.values()]
@@ -55,6 +59,14 @@ async def test_sixty_daemons_find_the_eigenspace_and_recommend_as_the_simulator_
     for user, daemon in swarm.items():
         answer = await daemon.recommend(Query(voters=trial.voters))
         lists[user] = [Item.parse(found["item"]) for found in answer["items"]]
+    # A crowd's poll serves the same query again, less what was rated since.
+    monkeypatch.setattr(queries, "REUSE_SECONDS", 600)
+    first = await daemon.recommend(query := Query(voters=55))
+    exchanges, best = daemon.status()["exchanges"], first["items"][0]["item"]
+    await daemon.edit(lambda db: dismiss(db, best))
+    assert (await daemon.recommend(query))["items"][:9] == first["items"][1:]
+    assert daemon.status()["exchanges"] == exchanges
+
     simulator = simulation.gather(trial.train, 0, swarm=SwarmSettings(TASTES))
     simulator.run(trial.rounds)
     real, popular = (
