@@ -62,8 +62,8 @@ CONNECT_SECONDS = 1.5
 IDLE_SECONDS = 20
 # Open connections to one listener. When it is full, the oldest stranger is dropped.
 CONNECTIONS = 256
-# Exchanges of our rounds that are under way at once.
-EXCHANGES_AT_ONCE = 64
+# Exchanges of our rounds that are under way at once: room for checks that wait on dead peers.
+EXCHANGES_AT_ONCE = 160
 # Requests a second from one peer, when rounds take a second: about four times an honest one's.
 REQUESTS_A_SECOND = 20
 # Requests from one peer in a burst, as from several queries in a row.

@@ -1,5 +1,6 @@
 """Who has stopped answering. A peer believes only its own failures, never another's report."""
 
+from itertools import islice
 from random import Random
 from typing import NamedTuple
 
@@ -12,9 +13,9 @@ from peerprofile.protocol.recent import Recent
 # Failures in a row that make a peer silent. A link gets one more, since losing it moves profiles.
 STRIKES = 2
 # Deaths come together. Each one found earns this many checks of the stalest peers known, so the
-# checking goes on for as long as a third of those checked are dead, and then stops by itself.
-CHECKS_FOR_A_DEATH = 3
-CHECKS_A_ROUND = 8
+# checking goes on for as long as an eighth of those checked are dead, and then stops by itself.
+CHECKS_FOR_A_DEATH = 8
+CHECKS_A_ROUND = 10
 # The chance in a round of trying a silent peer again. This is what heals a partition.
 RETRY = 0.125
 
@@ -31,20 +32,24 @@ class Liveness:
         self.strikes: dict[bytes, int] = {}
         self.silent = Recent[_Silent](limits.SILENT_PEERS)
         self._checks = 0
+        # A dead peer takes several rounds to time out, and must not use up their checks too.
+        self._awaited = Recent[None](limits.EXCHANGES_AT_ONCE)
 
     def answered(self, peer: bytes) -> None:
         self.strikes.pop(peer, None)
         self.silent.pop(peer, None)
+        self._awaited.pop(peer, None)
 
     def failed(self, peer: bytes, *, linked: bool) -> bool:
         """Whether that was its last chance."""
+        self._awaited.pop(peer, None)
         if peer in self.silent:
             return False
         if peer in self._directory.peers:
             self.strikes[peer] = self.strikes.get(peer, 0) + 1
             if self.strikes[peer] < STRIKES + linked:
                 return False
-        self._checks = min(self._checks + CHECKS_FOR_A_DEATH, 4 * CHECKS_A_ROUND)
+        self._checks = min(self._checks + CHECKS_FOR_A_DEATH, 8 * CHECKS_A_ROUND)
         return True
 
     def bury(self, now: float, contact: Contact) -> None:
@@ -64,12 +69,16 @@ class Liveness:
     def to_ping(self) -> list[Contact]:
         directory = self._directory
         self.strikes = {peer: n for peer, n in self.strikes.items() if peer in directory.peers}
-        due = [directory.peers[peer].contact for peer in self.strikes][: 2 * CHECKS_A_ROUND]
+        struck = (peer for peer in self.strikes if peer not in self._awaited)
+        due = [directory.peers[peer].contact for peer in islice(struck, 2 * CHECKS_A_ROUND)]
         if count := min(self._checks, CHECKS_A_ROUND):
             self._checks -= count
             slots = directory.slots()
-            stalest = directory.at(slots[directory.heard[slots].argsort()[: count + len(due)]])
-            due += [k.contact for k in stalest if k.contact.id not in self.strikes][:count]
+            stalest = (k.contact for k in directory.at(slots[directory.heard[slots].argsort()]))
+            busy = self.strikes.keys() | self._awaited.keys()
+            due += islice((contact for contact in stalest if contact.id not in busy), count)
+        for contact in due:
+            self._awaited[contact.id] = None
         if self.silent and (not directory or self._random.random() < RETRY):
             count = min(len(self.silent), 1 if directory else 3)
             due += [s.contact for s in self._random.sample(list(self.silent.values()), count)]
