@@ -149,6 +149,6 @@ def _grid(central: Central) -> Iterator[tuple[str, Callable[..., Lists], dict[st
         for other_ratings in (0, 0.5):
             yield "EASE", central.ease, {"ridge": ridge, "other_ratings": other_ratings}
     if find_spec("implicit"):
-        for factors in (16, 64):
-            for regularisation in (10, 50):
+        for factors in (8, 16, 64):
+            for regularisation in (3, 20, 50):
                 yield "ALS", central.als, {"factors": factors, "regularisation": regularisation}

@@ -97,8 +97,8 @@ async def test_nothing_leaves_but_256_likes_without_stars(daemons):
     shared = [item for item in LIKES if ["film", item.title, 1999, None, [], []] in listed]
     assert len(shared) == len(listed) == 256
     assert set(sent["fingerprint"]) == {Fingerprint.of(shared).packed}
-    versions = Fingerprint.of(shared).version + Ballot.of(shared).version
-    assert {read_record(signed).likes for signed in sent["from"]} == {versions}
+    versions = (Fingerprint.of(shared).version, Ballot.of(shared).version, 256)
+    assert {tuple(read_record(signed).likes) for signed in sent["from"]} == {versions}
 
 
 async def test_a_ballot_that_is_not_recommended_never_reaches_the_disk(daemons):

@@ -19,7 +19,7 @@ from peerprofile.store.folder import Folder
 from tests.support.cli import cli_json
 from tests.support.daemons import knows, recommended, until, wait_for
 from tests.support.sockets import ask, member_of, mock
-from tests.support.wire import PING
+from tests.support.wire import PING, read_record, sign
 
 HEAT = {"Heat (1995)": 5}
 
@@ -56,7 +56,10 @@ async def test_a_silent_voter_is_replaced_by_the_next(daemons, monkeypatch):
         await asyncio.Event().wait()
 
     async with mock(hang) as address:
-        await ask(member_of(asker, [address]), asker, PING)  # heard last, so it is asked first
+        silent = member_of(asker, [address])
+        full = read_record(silent.signed)._replace(likes=(b"", b"", 256))  # so it is asked first
+        silent.signed = sign(silent.key, full)
+        await ask(silent, asker, PING)
         answer = await asker.recommend(Query(voters=1))
     assert (answer["asked"], answer["voters"], len(answer["items"])) == (2, 1, 1)
 
