@@ -82,14 +82,14 @@ class Familiar:
     def __init__(self, items: Iterable[Item]) -> None:
         self._by_key: defaultdict[str, list[Item]] = defaultdict(list)
         self._by_title: defaultdict[str, list[Item]] = defaultdict(list)
-        self._by_main_title: defaultdict[str, list[Item]] = defaultdict(list)
+        self._by_short_title: defaultdict[str, list[Item]] = defaultdict(list)
         for item in items:
             for key in item.keys:
                 self._by_key[key].append(item)
             for title in titles_of(item):
                 self._by_title[title].append(item)
-            if main := _main_title(item):
-                self._by_main_title[main].append(item)
+            for short in _short_titles(item):
+                self._by_short_title[short].append(item)
 
     def __contains__(self, item: Item) -> bool:
         # Even where ids differ: a ballot's wrong id must not bring a rated title back.
@@ -101,14 +101,18 @@ class Familiar:
         if any(_alike(known, item) for title in titles for known in self._by_title.get(title, ())):
             return True
         # "Star Wars (1977)" and "Star Wars: Episode IV - A New Hope (1977)".
-        longer = [known for title in titles for known in self._by_main_title.get(title, ())]
-        shorter = self._by_title.get(_main_title(item), [])
+        longer = [known for title in titles for known in self._by_short_title.get(title, ())]
+        shorter = [k for short in _short_titles(item) for k in self._by_title.get(short, ())]
         return any(_same_origin(known, item) for known in longer + shorter)
 
 
-def _main_title(item: Item) -> str:
-    main, colon, _ = item.title.partition(": ")
-    return normalise(main) if colon and item.kind in ("film", "book") else ""
+def _short_titles(item: Item) -> list[str]:
+    """What comes before a subtitle. A sequel also goes by its subtitle alone."""
+    main, colon, subtitle = item.title.partition(": ")
+    if not colon or item.kind not in ("film", "book"):
+        return []
+    last = re.split(": | - ", subtitle)[-1]
+    return [normalise(main), normalise(last)] if item.kind == "film" else [normalise(main)]
 
 
 def _alike(known: Item, offered: Item) -> bool:

@@ -62,3 +62,10 @@ def test_what_a_person_types_finds_the_item(typed, places):
 )
 def test_familiar_hides_other_spellings_but_not_other_items(known, offered, hidden):
     assert (Item.parse(offered) in Familiar([Item.parse(known)])) is hidden
+
+
+def test_a_sequel_is_familiar_under_its_subtitle_alone():
+    long = Item.parse("Star Wars: Episode V - The Empire Strikes Back (1980)")
+    short = Item.parse("The Empire Strikes Back (1980)")
+    assert long in Familiar([short]) and short in Familiar([long])
+    assert long not in Familiar([Item.parse("The Empire Strikes Back (2004)")])
