@@ -30,7 +30,7 @@ async def test_a_seed_that_is_not_up_yet_is_tried_until_it_is(daemons):
         ben = await daemons.start("ben", join=seed, secret=SECRET)
         assert (ben.status()["state"], outcome(ben)) == ("alone", "unreachable")
         await daemons.start("ann", HEAT, listen=str(seed), secret=SECRET, dimensions=4)
-    await until(lambda: ben.status()["known"])
+    await until(lambda: ben.status()["known"] and outcome(ben) != "untried")
     assert (outcome(ben), ben.status()["dimensions"]) == ("answered", 4)
     assert await recommended(ben) == set(HEAT)
 
