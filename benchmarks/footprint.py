@@ -12,6 +12,7 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks import daemons, rows
+from benchmarks.memory import megabytes
 from peerprofile import Client, NotRunningError
 from peerprofile.lab.generated import generate
 from peerprofile.lab.local_swarm import LocalSwarm
@@ -31,10 +32,6 @@ def _running(*command: str) -> Iterator[subprocess.Popen[bytes]]:
             yield child
         finally:
             child.kill()
-
-
-def _megabytes(child: subprocess.Popen[bytes]) -> float:
-    return int(subprocess.check_output(["ps", "-o", "rss=", "-p", str(child.pid)])) * 1024 / 1e6
 
 
 def _milliseconds(*command: str) -> float:
@@ -67,15 +64,15 @@ def main() -> None:
         flags = ["--listen", "127.0.0.1:0", "--api", "127.0.0.1:0", "--join", swarm.invite]
         with _running(_COMMAND, "run", "--data", folder, *flags) as daemon:
             _settle(Client(folder), swarm)
-            idle = _megabytes(daemon)
+            idle = megabytes(daemon.pid)
             commands = [(_COMMAND, name, "--data", folder) for name in ("status", "recommend")]
             commands.append((sys.executable, "-c", "import click"))
             runs = [[_milliseconds(*command) for command in commands] for _ in range(PAIRS)]
-            after_queries = _megabytes(daemon)
+            after_queries = megabytes(daemon.pid)
     with _running(sys.executable, "-c", _LIBRARIES) as bare:
         assert bare.stdout
         bare.stdout.readline()
-        base = _megabytes(bare)
+        base = megabytes(bare.pid)
     status, recommend, click = map(median, zip(*runs, strict=True))
     rows.ratio("`peerprofile status`, start to exit", status, click, "ms", 4)
     rows.ratio("`peerprofile recommend`, less the poll", recommend, click, "ms", 4)

@@ -1,21 +1,16 @@
 """Everyone in PEERPROFILE_MOVIELENS as a real daemon, over HTTP: time, memory and quality."""
 
-import subprocess
 import time
 from statistics import fmean
 
 from benchmarks import rows
+from benchmarks.memory import megabytes
 from benchmarks.movielens import movielens
 from peerprofile.lab import scoring
 from peerprofile.lab.baselines import best_of_each
 from peerprofile.lab.local_swarm import LocalSwarm
 
 ROUNDS = 60
-
-
-def _megabytes(processes: list[int]) -> float:
-    sizes = subprocess.check_output(["ps", "-o", "rss=", "-p", ",".join(map(str, processes))])
-    return sum(map(int, sizes.split())) * 1024 / 1e6
 
 
 def main() -> None:
@@ -28,7 +23,7 @@ def main() -> None:
         ran = time.monotonic()
         lists = swarm.poll(list(hidden))
         polled = time.monotonic()
-        memory, statuses = _megabytes(swarm.process_ids), swarm.statuses()
+        memory, statuses = megabytes(*swarm.process_ids), swarm.statuses()
     rows.figure(f"Starting {len(hidden)} daemons", joined - start, "s")
     rows.figure(f"{ROUNDS} rounds of each", ran - joined, "s")
     rows.figure("A query of each", polled - ran, "s")
