@@ -15,15 +15,36 @@ from numpy.typing import NDArray
 
 from peerprofile import limits
 from peerprofile.errors import PeerError
+from peerprofile.protocol import messages
 from peerprofile.protocol.contacts import read_contact
-from peerprofile.protocol.messages import ANSWERS, Entry, Message
+from peerprofile.protocol.messages import Entry, Message
 from peerprofile.protocol.swarm import SwarmSettings
 from peerprofile.protocol.vectors import Array
 from peerprofile.taste.ballots import Ballot
 from peerprofile.taste.fingerprint import Fingerprint
 
-_KINDS = {kind.__name__.lower(): kind for kind in (*ANSWERS, *ANSWERS.values())}
-_FIELDS = {kind: [field.name for field in dataclasses.fields(kind)] for kind in _KINDS.values()}
+# The wire format's names: each message's kind, and its fields in the order that they are written.
+# These strings are released, so they stay as they are however a class or attribute is renamed.
+WIRE_NAMES: dict[type[Message], tuple[str, tuple[str, ...]]] = {
+    messages.Ping: ("ping", ("profile",)),
+    messages.Probe: ("probe", ("profile", "fingerprint", "entries")),
+    messages.Refresh: (
+        "refresh",
+        ("profile", "have", "vector", "degree", "lease", "linked", "entries", "fingerprint"),
+    ),
+    messages.Unlink: ("unlink", ("profile",)),
+    messages.Leave: ("leave", ("profile",)),
+    messages.Shuffle: ("shuffle", ("profile", "phi", "entries")),
+    messages.Compare: ("compare", ("profile", "entries")),
+    messages.Poll: ("poll", ("profile", "have")),
+    messages.Vote: ("vote", ("profile", "ballot")),
+}
+_CLASSES = {kind: message for message, (kind, _) in WIRE_NAMES.items()}
+# For each class, its wire names beside the attributes that hold them.
+_FIELDS = {
+    message: list(zip(names, (field.name for field in dataclasses.fields(message)), strict=True))
+    for message, (_, names) in WIRE_NAMES.items()
+}
 
 
 class UnknownKindError(PeerError):
@@ -72,9 +93,9 @@ class Codec:
         }
 
     def encode(self, message: Message) -> dict[str, Any]:
-        fields = {"kind": type(message).__name__.lower()}
-        for name in _FIELDS[type(message)]:
-            if (value := getattr(message, name)) is not None:
+        fields = {"kind": WIRE_NAMES[type(message)][0]}
+        for name, attribute in _FIELDS[type(message)]:
+            if (value := getattr(message, attribute)) is not None:
                 fields[name] = self._writers[name](value) if name in self._writers else value
         return fields
 
@@ -83,10 +104,14 @@ class Codec:
         name = fields.get("kind")
         if type(name) is not str:
             raise PeerError("a message of no kind")
-        if (kind := _KINDS.get(name)) is None:
+        if (kind := _CLASSES.get(name)) is None:
             raise UnknownKindError(f"unknown kind {name[:32]!r}")
         try:
-            values = {n: self._readers[n](fields[n]) for n in _FIELDS[kind] if n in fields}
+            values = {
+                attribute: self._readers[field](fields[field])
+                for field, attribute in _FIELDS[kind]
+                if field in fields
+            }
             if not local and "entries" in values:
                 values["entries"] = tuple(e for e in values["entries"] if not e.contact.loopback)
             return kind(**values)

@@ -113,6 +113,15 @@ def test_every_exchange_opens_and_holds_what_this_release_would_say(recording):
             assert written.items() >= fields.items(), name
 
 
+def test_every_message_is_written_as_the_recorded_bytes(recording):
+    codec, kinds = Codec(SWARM), set()
+    for name in exchanges(recording.ann.contact.signed):
+        for fields in recording.opened(name):
+            assert pack(codec.encode(codec.decode(fields, local=False))) == pack(fields), name
+            kinds.add(fields["kind"])
+    assert len(kinds) == 9
+
+
 def test_numbers_and_items_mean_what_they_meant(recording):
     def answer(name):
         return Codec(SWARM).decode(recording.opened(name)[1], local=False)
