@@ -7,7 +7,7 @@ from pathlib import Path
 
 from peerprofile.daemon.daemon import Daemon
 from peerprofile.daemon.settings import Settings
-from peerprofile.net.dialling import Dialler
+from peerprofile.net.http.client import HttpClient
 from peerprofile.protocol.messages import Ping, Request
 from peerprofile.store import ratings
 from peerprofile.store.database import open_store
@@ -24,7 +24,7 @@ def stored(path: Path, rated: Sequence[Rating]) -> Folder:
 async def introduce(daemon: Daemon, others: Sequence[Daemon]) -> None:
     ping = Ping(daemon.node.peer.profile)
     for other in others:
-        await daemon.node.exchange(Request(other.node.transport.sealer.contact, ping))
+        await daemon.node.exchange(Request(other.node.transport.sealer.record, ping))
 
 
 @asynccontextmanager
@@ -32,13 +32,13 @@ async def swarm(people: Sequence[Sequence[Rating]]) -> AsyncIterator[list[Daemon
     """They answer, but run a round only when told to."""
     async with AsyncExitStack() as stack:
         root = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        stack.push_async_callback((dialler := Dialler()).close)
+        stack.push_async_callback((http_client := HttpClient()).close)
         daemons: list[Daemon] = []
         for number, rated in enumerate(people):
             join = [str(daemons[number // 2].invite())] if daemons else []
             # The round sets the rate limits too, and a benchmark asks far quicker than a peer.
             settings = Settings(listen="127.0.0.1:0", api="off", round=0.001, join=join)
-            daemon = Daemon(stored(root / str(number), rated), settings, dialler)
+            daemon = Daemon(stored(root / str(number), rated), settings, http_client)
             await daemon.open()
             stack.push_async_exit(daemon)
             pace = daemon.node.peer.pace

@@ -5,9 +5,9 @@ import time
 from statistics import median
 
 from benchmarks import bare, daemons, rows
-from peerprofile.daemon import process
+from peerprofile.daemon import runtime
 from peerprofile.daemon.daemon import Daemon
-from peerprofile.lab.generated import generate
+from peerprofile.lab.data.generated import generate
 
 PEERS = 110
 WARM_ROUNDS = 20
@@ -56,8 +56,8 @@ async def measure() -> None:
 
 
 def main() -> None:
-    process.raise_file_limit()
-    process.run(measure())
+    runtime.raise_file_limit()
+    runtime.run(measure())
 
 
 if __name__ == "__main__":

@@ -7,10 +7,11 @@ from statistics import fmean
 from benchmarks import rows
 from benchmarks.forks import on_a_copy
 from benchmarks.movielens import movielens
-from peerprofile.lab import faults, scoring
-from peerprofile.lab.faults import Trial
-from peerprofile.lab.liars import LIES
-from peerprofile.lab.simulator import Conditions, Simulator
+from peerprofile.lab.eval import scoring
+from peerprofile.lab.sim import faults
+from peerprofile.lab.sim.faults import Trial
+from peerprofile.lab.sim.liars import LIES
+from peerprofile.lab.sim.simulator import Conditions, Simulator
 
 ROUNDS = 100
 NEWCOMERS = 120

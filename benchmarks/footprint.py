@@ -14,8 +14,8 @@ from statistics import median
 from benchmarks import daemons, rows
 from benchmarks.memory import megabytes
 from peerprofile import Client, NotRunningError
-from peerprofile.lab.generated import generate
-from peerprofile.lab.local_swarm import LocalSwarm
+from peerprofile.lab.data.generated import generate
+from peerprofile.lab.demo.local_swarm import LocalSwarm
 
 PEERS = 160
 PAIRS = 15

@@ -18,13 +18,13 @@ import atheris
 with atheris.instrument_imports(include=["peerprofile"]):
     from peerprofile.errors import PeerError
     from peerprofile.protocol.codec import Codec, pack, unpack
-    from peerprofile.protocol.contacts import read_contact
     from peerprofile.protocol.messages import ANSWERS, Vote
     from peerprofile.protocol.pace import Pace
     from peerprofile.protocol.peer import Peer
+    from peerprofile.protocol.records import read_record
+    from peerprofile.recommender.history import History
+    from peerprofile.recommender.ranking import recommend
     from peerprofile.taste.ballots import Ballot
-    from peerprofile.taste.history import History
-    from peerprofile.taste.ranking import recommend
     from peerprofile.taste.ratings import Rating
     from tests.net.test_recorded import LIKES, SECRET, SWARM, Recording, exchanges
     from tests.support.wire import Member
@@ -41,9 +41,9 @@ def message(data: bytes) -> None:
         for found in recommend([decoded.ballot, HONEST], HISTORY, 10):
             found.to_json()
     elif type(decoded) in ANSWERS:
-        peer = Peer(BEN.contact.id, SWARM, Random(0), Pace())
+        peer = Peer(BEN.record.id, SWARM, Random(0), Pace())
         peer.share(0, LIKES[:1])
-        said = [peer.answer(0, ANN.contact, decoded), *(r.message for r in peer.round(1))]
+        said = [peer.answer(0, ANN.record, decoded), *(r.message for r in peer.round(1))]
         try:
             for ours in said:
                 CODEC.decode(unpack(pack(CODEC.encode(ours))), local=False)
@@ -60,22 +60,22 @@ def greeting(data: bytes) -> None:
 
 
 def record(data: bytes) -> None:
-    read_contact(MEMBER.key.sign(b"peerprofile contact" + data).signature + data)
+    read_record(MEMBER.key.sign(b"peerprofile contact" + data).signature + data)
 
 
 def unsealed(data: bytes) -> None:
     with suppress(PeerError):
         BEN.open_envelope(data)
-    ANN.open_answer(BEN.contact, HELLO, data)
+    ANN.open_answer(BEN.record, HELLO, data)
 
 
 def seeds() -> dict:
     request, _ = RECORDING.sent("ping")
     return {
-        message: [pack(f) for pair in exchanges(ANN.contact.signed).values() for f in pair],
+        message: [pack(f) for pair in exchanges(ANN.record.signed).values() for f in pair],
         envelope: [pack(MEMBER.open_request(sent)[0]) for sent in (HELLO, request)],
         greeting: [pack(MEMBER.open_answer(None, HELLO, GREETING))],
-        record: [ANN.contact.signed[64:]],
+        record: [ANN.record.signed[64:]],
         unsealed: [GREETING],
     }
 

@@ -3,7 +3,7 @@
 import os
 import sys
 
-from peerprofile.lab import datasets
+from peerprofile.lab.data import datasets
 
 
 def movielens() -> datasets.DataSet:

@@ -7,10 +7,10 @@ from statistics import median
 from typing import Literal, NamedTuple
 
 from benchmarks import bare, daemons, rows
-from peerprofile.daemon import process
+from peerprofile.daemon import runtime
 from peerprofile.daemon.daemon import Daemon
 from peerprofile.daemon.queries import Query
-from peerprofile.lab.generated import generate
+from peerprofile.lab.data.generated import generate
 from peerprofile.taste.items import Item
 from peerprofile.taste.ratings import Rating
 
@@ -90,8 +90,8 @@ async def measure() -> None:
 
 
 def main() -> None:
-    process.raise_file_limit()
-    process.run(measure())
+    runtime.raise_file_limit()
+    runtime.run(measure())
 
 
 if __name__ == "__main__":

@@ -6,9 +6,9 @@ from statistics import fmean
 from benchmarks import rows
 from benchmarks.memory import megabytes
 from benchmarks.movielens import movielens
-from peerprofile.lab import scoring
-from peerprofile.lab.baselines import best_of_each
-from peerprofile.lab.local_swarm import LocalSwarm
+from peerprofile.lab.demo.local_swarm import LocalSwarm
+from peerprofile.lab.eval import scoring
+from peerprofile.lab.eval.baselines import best_of_each
 
 ROUNDS = 60
 

@@ -11,10 +11,11 @@ import numpy as np
 
 from benchmarks import rows
 from benchmarks.forks import on_a_copy
-from peerprofile.lab import scoring, simulation
-from peerprofile.lab.faults import Trial
-from peerprofile.lab.generated import generate
-from peerprofile.lab.simulator import Simulator
+from peerprofile.lab.data.generated import generate
+from peerprofile.lab.eval import scoring
+from peerprofile.lab.sim import simulation
+from peerprofile.lab.sim.faults import Trial
+from peerprofile.lab.sim.simulator import Simulator
 
 SIZES = (1_000, 10_000)
 ITEMS = 10_000

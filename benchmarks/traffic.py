@@ -9,12 +9,12 @@ import gc
 from statistics import fmean, median
 
 from benchmarks import daemons, rows
-from peerprofile.daemon import process
+from peerprofile.daemon import runtime
 from peerprofile.daemon.settings import Settings
-from peerprofile.lab import simulation
-from peerprofile.lab.generated import generate
-from peerprofile.lab.simulator import Conditions
-from peerprofile.net import reaching
+from peerprofile.lab.data.generated import generate
+from peerprofile.lab.sim import simulation
+from peerprofile.lab.sim.simulator import Conditions
+from peerprofile.net.nat import traversal
 from peerprofile.protocol.addresses import Address
 from peerprofile.protocol.codec import pack
 
@@ -49,8 +49,8 @@ async def _wrapping() -> int:
         server = await asyncio.start_server(proxy, "127.0.0.1", 0)
         address = Address(*server.sockets[0].getsockname())
         ping = {"kind": "ping", "profile": asking.node.peer.profile}
-        contact = answering.node.transport.sealer.contact
-        await asking.node.transport.asker._post(address, contact, ping)
+        record = answering.node.transport.sealer.record
+        await asking.node.transport.client._post(address, record, ping)
         server.close()
         return carried - 2 * len(pack(ping))
 
@@ -63,14 +63,14 @@ def _on_the_wire(exchanges: float, payload: float, wrapping: int) -> float:
 
 
 def main() -> None:
-    wrapping = process.run(_wrapping())
+    wrapping = runtime.run(_wrapping())
     gc.disable()  # a swarm makes no cycles as it runs
     conditions = Conditions(slowest_round=Settings().slowest_round)
     simulator = simulation.gather(generate(PEERS, 10_000, 0), 0, conditions)
     simulator.run(SETTLING_SECONDS)
     conditions.wire = True
     simulator.run(COUNTED_SECONDS)
-    rechecks = _EXCHANGES_OF_A_RECHECK * _DAY / reaching.RECHECK_SECONDS
+    rechecks = _EXCHANGES_OF_A_RECHECK * _DAY / traversal.RECHECK_SECONDS
     days = [
         _on_the_wire(member.messages / 2, member.traffic, wrapping) * _DAY / COUNTED_SECONDS
         + _on_the_wire(rechecks, 100 * rechecks, wrapping)

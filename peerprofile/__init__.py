@@ -12,11 +12,11 @@ __version__ = "0.1.0"
 __all__ = ["Client", "EmbeddedPeer", "NotRunningError", "PeerprofileError", "__version__", "embed"]
 
 # Loaded on first use, since a peer needs numpy and aiohttp, and most commands need neither.
-_HOMES = {"Client": "client", "EmbeddedPeer": "daemon.embedded", "embed": "daemon.embedded"}
+_HOMES = {"Client": "client", "EmbeddedPeer": "embedded", "embed": "embedded"}
 
 if TYPE_CHECKING:
     from peerprofile.client import Client
-    from peerprofile.daemon.embedded import EmbeddedPeer, embed
+    from peerprofile.embedded import EmbeddedPeer, embed
 else:
 
     def __getattr__(name):

@@ -29,9 +29,9 @@ MAP_LENGTH = 64
 # Addresses, and relays, in a peer's record: each can cost whoever dials it a timeout.
 ADDRESSES = 4
 # Bytes of a signed address record.
-CONTACT_BYTES = 1024
+RECORD_BYTES = 1024
 # Records whose signatures are remembered as checked: more than a peer knows at a time.
-VERIFIED_CONTACTS = 2048
+VERIFIED_RECORDS = 2048
 
 # Links of one peer, chosen by either end. A popular peer keeps the most similar.
 LINKS = 100

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from peerprofile.daemon.configuration import configure
+from peerprofile.daemon.config import configure
 from peerprofile.daemon.overview import overview
 from peerprofile.store.folder import Folder
 from peerprofile_cli.options import data_option, json_option

@@ -13,9 +13,9 @@ from peerprofile_cli import lab_options
 from peerprofile_cli.output import counted, print_table, progress, say
 
 if TYPE_CHECKING:
-    from peerprofile.lab.datasets import DataSet
-    from peerprofile.lab.local_swarm import LocalSwarm
-    from peerprofile.taste.ranking import Recommendation
+    from peerprofile.lab.data.datasets import DataSet
+    from peerprofile.lab.demo.local_swarm import LocalSwarm
+    from peerprofile.recommender.ranking import Recommendation
 
 _BUILT_IN_PEERS = 120
 _PEOPLE_SHOWN = 3
@@ -46,8 +46,8 @@ def demo(
 
     It works in a temporary folder, and leaves your own peer alone.
     """
-    from peerprofile.lab import builtin, datasets
-    from peerprofile.lab.local_swarm import LocalSwarm
+    from peerprofile.lab.data import builtin, datasets
+    from peerprofile.lab.demo.local_swarm import LocalSwarm
 
     if ratings:
         data = lab_options.read(ratings, like, peers, 0)

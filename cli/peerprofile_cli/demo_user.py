@@ -30,7 +30,7 @@ def demo_user(claims: Path, ratings: Path | None, folder: Folder) -> None:
 
     Each peer takes the next user that no other has. A peer that has ratings is left as it is.
     """
-    from peerprofile.lab.claims import adopt
+    from peerprofile.lab.demo.claims import adopt
 
     if taken := adopt(folder, claims, ratings):
         tell_daemon(folder)

@@ -11,7 +11,7 @@ from peerprofile_cli.options import json_option, plot_option
 from peerprofile_cli.output import counted, print_json, print_table, progress, say
 
 if TYPE_CHECKING:
-    from peerprofile.lab.evaluation import Result
+    from peerprofile.lab.eval.evaluation import Result
 
 
 @click.command()
@@ -51,7 +51,7 @@ def evaluate(
     small grid, picked on the hidden likes themselves, so the comparison leans against the swarm.
     """
     from peerprofile.lab import plots
-    from peerprofile.lab.evaluation import Evaluation, Plan
+    from peerprofile.lab.eval.evaluation import Evaluation, Plan
 
     data = lab_options.read(ratings, like, peers, plan["seed"])
     if plot:

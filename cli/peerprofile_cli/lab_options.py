@@ -13,7 +13,7 @@ from peerprofile.errors import PeerprofileError
 from peerprofile.protocol.swarm import OPERATORS
 
 if TYPE_CHECKING:
-    from peerprofile.lab.datasets import DataSet
+    from peerprofile.lab.data.datasets import DataSet
 
 RATINGS_HELP = "A MovieLens folder or zip, or a user,item,rating CSV."
 DIMENSIONS = click.IntRange(1, limits.DIMENSIONS)
@@ -42,7 +42,7 @@ class Several(click.ParamType):  # type: ignore[type-arg]  # generic only in the
 
 
 def read(ratings: Path, like: float | None, peers: int | None, seed: int) -> "DataSet":
-    from peerprofile.lab import datasets
+    from peerprofile.lab.data import datasets
 
     data = datasets.read(ratings, like)
     return data.sample(peers, seed) if peers else data

@@ -38,7 +38,8 @@ def paper(name: str, ratings: Path | None, seed: int, as_json: bool, plot: Path 
       synchronous  Oja's method, centralised and distributed in step.
       convergence  Algorithm 1 beside the daemon's own code (about a minute).
     """
-    from peerprofile.lab import datasets, generated, plots
+    from peerprofile.lab import plots
+    from peerprofile.lab.data import datasets, generated
     from peerprofile.lab.paper.experiments.report import Report
 
     inputs = []

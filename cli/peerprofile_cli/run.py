@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from peerprofile.daemon.configuration import configure, flag
+from peerprofile.daemon.config import configure, flag
 from peerprofile.daemon.settings import SETTINGS
 from peerprofile.store.folder import Folder
 from peerprofile_cli.options import data_option
@@ -52,16 +52,16 @@ def run(folder: Folder, config: Path | None, **flags: Any) -> None:
 
     The first run founds a swarm, or joins one with --join. Later runs remember it.
     """
-    from peerprofile.daemon import process
+    from peerprofile.daemon import runtime
 
-    process.exit_when_signalled()
+    runtime.exit_when_signalled()
     settings = configure(folder, flags, config).settings
     from peerprofile.daemon.daemon import Daemon
 
-    process.start_log(settings.log_format, settings.log_level)
-    process.raise_file_limit()
-    process.run(process.until_signalled(_serve(Daemon(folder, settings))))
-    process.exit_now()
+    runtime.start_log(settings.log_format, settings.log_level)
+    runtime.raise_file_limit()
+    runtime.run(runtime.until_signalled(_serve(Daemon(folder, settings))))
+    runtime.exit_now()
 
 
 async def _serve(daemon: "Daemon") -> None:

@@ -10,7 +10,7 @@ from peerprofile_cli.options import json_option, plot_option
 from peerprofile_cli.output import counted, print_json, progress, say
 
 if TYPE_CHECKING:
-    from peerprofile.lab.simulation import Course
+    from peerprofile.lab.sim.simulation import Course
 
 
 @click.command()
@@ -54,9 +54,11 @@ def simulate(
     **given: Any,
 ) -> None:
     """Run the protocol on a virtual clock and a faulty network."""
-    from peerprofile.lab import datasets, plots, simulation
-    from peerprofile.lab.simulator import Conditions
-    from peerprofile.lab.spectrum import off_subspace
+    from peerprofile.lab import plots
+    from peerprofile.lab.data import datasets
+    from peerprofile.lab.sim import simulation
+    from peerprofile.lab.sim.simulator import Conditions
+    from peerprofile.lab.sim.spectrum import off_subspace
     from peerprofile.protocol.swarm import SwarmSettings
 
     seed, rounds = given["seed"], given["rounds"]

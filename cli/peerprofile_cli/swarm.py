@@ -9,12 +9,12 @@ import click
 
 from peerprofile.client import Client
 from peerprofile.daemon import membership, remembering
-from peerprofile.daemon.configuration import configure
+from peerprofile.daemon.config import configure
 from peerprofile.daemon.membership import Membership
 from peerprofile.daemon.settings import Settings
 from peerprofile.errors import NotRunningError, PeerprofileError
 from peerprofile.net import keys
-from peerprofile.net.invites import Invite
+from peerprofile.net.discovery.invites import Invite
 from peerprofile.protocol.addresses import Address
 from peerprofile.protocol.swarm import OPERATORS
 from peerprofile.store import ratings, state

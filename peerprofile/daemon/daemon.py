@@ -8,17 +8,18 @@ from dataclasses import replace
 from typing import Any, Self
 
 from peerprofile import __version__
-from peerprofile.daemon import api, joining, membership, ports, remembering, reports, watching
-from peerprofile.daemon.library import Edit, Library
+from peerprofile.api import server
+from peerprofile.daemon import joining, membership, ports, remembering, status, watching
 from peerprofile.daemon.membership import Membership
 from peerprofile.daemon.node import Node
 from peerprofile.daemon.queries import Queries, Query
+from peerprofile.daemon.ratings_cache import Edit, RatingsCache
 from peerprofile.daemon.saving import Saver
 from peerprofile.daemon.settings import DEFAULT_API, DEFAULT_LISTEN, Settings
 from peerprofile.errors import PeerprofileError
 from peerprofile.net import keys
-from peerprofile.net.dialling import Dialler
-from peerprofile.net.invites import Invite
+from peerprofile.net.discovery.invites import Invite
+from peerprofile.net.http.client import HttpClient
 from peerprofile.net.tasks import Tasks
 from peerprofile.net.transport import Site
 from peerprofile.store.folder import Folder
@@ -27,19 +28,21 @@ from peerprofile.taste.items import Item
 
 
 class Daemon:
-    """An async context manager. A lab passes `dialler` to share one among many daemons."""
+    """An async context manager. A lab passes `http_client` to share one among many daemons."""
 
     node: Node
     site: Site
 
-    def __init__(self, folder: Folder, settings: Settings, dialler: Dialler | None = None) -> None:
+    def __init__(
+        self, folder: Folder, settings: Settings, http_client: HttpClient | None = None
+    ) -> None:
         self.folder = folder
         self.settings = settings
-        self.library = Library(folder)
+        self.ratings = RatingsCache(folder)
         self.api: str | None = None
         self.founded = False
         self._joined = False
-        self._dialler = dialler
+        self._http_client = http_client
         self._stack = AsyncExitStack()
         self._tasks = Tasks()
         self._moving = asyncio.Lock()
@@ -67,9 +70,9 @@ class Daemon:
         self._tell_node()
 
     async def edit(self, change: Edit) -> dict[str, Any]:
-        rating = await self.library.use(change)
+        rating = await self.ratings.use(change)
         await self.reload()
-        return rating.to_json() | {"shared": rating.item in self.library.shared}
+        return rating.to_json() | {"shared": rating.item in self.ratings.shared}
 
     async def recommend(self, query: Query) -> dict[str, Any]:
         started, before = time.monotonic(), self._queries.last
@@ -83,15 +86,15 @@ class Daemon:
         return answer
 
     def status(self) -> dict[str, Any]:
-        history, counters = self.library.history, self.site.counters
-        return reports.swarm_status(self.node, self.settings.voters) | {
+        history, counters = self.ratings.history, self.site.counters
+        return status.swarm_status(self.node, self.settings.voters) | {
             "api": self.api,
             "version": __version__,
             "uptime": round(time.monotonic() - self._started, 1),
             "ratings": history.rated,
             "likes": int(history.liked.sum()),
-            "shared": len(self.library.shared),
-            "blocked": sorted(peer.hex() for peer in self.library.blocked),
+            "shared": len(self.ratings.shared),
+            "blocked": sorted(peer.hex() for peer in self.ratings.blocked),
             "exchanges": counters.exchanges.total(),
             "bytes_sent": counters.bytes_sent,
             "bytes_received": counters.bytes_received,
@@ -102,7 +105,7 @@ class Daemon:
 
     def invite(self) -> Invite:
         ours = self.node.membership
-        return Invite(ours.secret, ours.swarm, tuple(reports.invite_addresses(self.node)))
+        return Invite(ours.secret, ours.swarm, tuple(status.invite_addresses(self.node)))
 
     async def join(self, invite: str) -> None:
         chosen = membership.choose(Settings(join=[invite]), self.node.membership)
@@ -128,9 +131,11 @@ class Daemon:
         node.start()
         node.tasks.start(self._saver.keep_saving(node))
         if self.settings.mdns and self.site.listening.scope != "loopback":
-            from peerprofile.net.mdns import discover  # zeroconf is large, and often unneeded
+            from peerprofile.net.discovery.mdns import (
+                discover,  # zeroconf is large, and often unneeded
+            )
 
-            secret, greet = node.membership.secret, node.seeds.greet
+            secret, greet = node.membership.secret, node.bootstrap.greet
             node.tasks.start(discover(secret, self.site.listening, greet))
         if not node.membership.confirmed:
             node.tasks.start(self._await_settings(node))
@@ -146,11 +151,11 @@ class Daemon:
         self._seed = keys.load_seed(folder)
         changes = chosen.replacing(remembered)
         api_listener = self._open_ports(saved, changes)
-        self.site = joining.make_site(self._listener, self._dialler or Dialler(), settings)
-        if not self._dialler:
-            stack.push_async_callback(self.site.dialler.close)
-        self._queries = Queries(self.library, settings, (saved | changes).get("last list"))
-        self._saver = Saver(self.library, self._queries, self.site.notices)
+        self.site = joining.make_site(self._listener, self._http_client or HttpClient(), settings)
+        if not self._http_client:
+            stack.push_async_callback(self.site.http_client.close)
+        self._queries = Queries(self.ratings, settings, (saved | changes).get("last list"))
+        self._saver = Saver(self.ratings, self._queries, self.site.notices)
 
         await self._load(chosen)
         stack.push_async_callback(self._close)
@@ -161,7 +166,7 @@ class Daemon:
         self._joined = True
         if api_listener:
             self.api = ports.origin(api_listener)
-            await stack.enter_async_context(api.serving(self, api_listener, self.api))
+            await stack.enter_async_context(server.serving(self, api_listener, self.api))
         else:
             self._tasks.start(watching.watch(folder.store, self._reload_between_moves))
 
@@ -192,14 +197,14 @@ class Daemon:
         await asyncio.gather(*steps)
 
     async def _load(self, ours: Membership) -> None:
-        await self.library.reload(keys.sharing(self._seed, ours.secret, self.settings.like))
+        await self.ratings.reload(keys.sharing(self._seed, ours.secret, self.settings.like))
 
     def _tell_node(self) -> None:
-        if self._shared is not self.library.shared:
-            self._shared = self.library.shared
-            self.node.share(self.library.shared)
-        if self.library.blocked != self.node.peer.blocked:
-            self.node.block(self.library.blocked)
+        if self._shared is not self.ratings.shared:
+            self._shared = self.ratings.shared
+            self.node.share(self.ratings.shared)
+        if self.ratings.blocked != self.node.peer.blocked:
+            self.node.block(self.ratings.blocked)
         self.node.wake()
 
     async def _enter(self, chosen: Membership, saved: dict[str, Any]) -> None:
@@ -207,12 +212,12 @@ class Daemon:
         self.node = node = joining.make_node(chosen, self._seed, self.site, self.settings, saved)
         self._shared = None
         self._tell_node()
-        await node.transport.server.serve(self._listener.dup())
+        await node.transport.http_server.serve(self._listener.dup())
         await joining.greet_seeds(node)
         if node.told_settings:
             await node.stop()
             told = replace(chosen, swarm=node.told_settings, confirmed=True)
-            await self._enter(told, {"serial": node.transport.sealer.contact.serial})
+            await self._enter(told, {"serial": node.transport.sealer.record.serial})
 
     async def _await_settings(self, node: Node) -> None:
         """For a seed that came up after we did."""

@@ -9,7 +9,7 @@ from typing import Any
 from peerprofile.client import Client
 from peerprofile.daemon import checks, membership, remembering
 from peerprofile.daemon.checks import Finding
-from peerprofile.daemon.configuration import configure
+from peerprofile.daemon.config import configure
 from peerprofile.daemon.membership import Membership
 from peerprofile.daemon.settings import Settings
 from peerprofile.errors import NotRunningError, PeerprofileError

@@ -14,10 +14,10 @@ from peerprofile.daemon.membership import Membership
 from peerprofile.daemon.node import Node
 from peerprofile.daemon.settings import Settings
 from peerprofile.errors import PeerprofileError
-from peerprofile.net.dialling import Dialler
+from peerprofile.net.discovery.bootstrap import OUTCOMES
 from peerprofile.net.envelopes import Sealer
-from peerprofile.net.listening import bound_address
-from peerprofile.net.seeds import OUTCOMES
+from peerprofile.net.http.client import HttpClient
+from peerprofile.net.http.server import bound_address
 from peerprofile.net.transport import Site
 from peerprofile.protocol.addresses import Address
 from peerprofile.protocol.pace import Pace
@@ -29,10 +29,10 @@ _FIRST_CONTACT_SECONDS = 3
 _UNSAVED_RECORDS = 1000
 
 
-def make_site(listener: socket.socket, dialler: Dialler, settings: Settings) -> Site:
+def make_site(listener: socket.socket, http_client: HttpClient, settings: Settings) -> Site:
     return Site(
         bound_address(listener),
-        dialler,
+        http_client,
         Address.parse(settings.advertise) if settings.advertise else None,
         settings.relay,
         limits.REQUESTS_A_SECOND / min(1, settings.round),
@@ -55,13 +55,15 @@ def make_node(
 async def greet_seeds(node: Node) -> None:
     with suppress(TimeoutError):
         async with asyncio.timeout(_FIRST_CONTACT_SECONDS):
-            await node.seeds.try_all()
+            await node.bootstrap.try_all()
 
 
 def refuse_wrong_seeds(node: Node, chosen: Membership, remembered: Membership | None) -> None:
     """A seed that is down may come up, but one that turns us away shows a mistake."""
     known = remembered.seeds if remembered and chosen.is_same_swarm(remembered) else ()
-    fresh = {seed: outcome for seed, outcome in node.seeds.outcomes.items() if seed not in known}
+    fresh = {
+        seed: outcome for seed, outcome in node.bootstrap.outcomes.items() if seed not in known
+    }
     if {"answered", "self"}.isdisjoint(fresh.values()):
         for seed, outcome in fresh.items():
             if outcome in ("refused", "invalid", "settings"):

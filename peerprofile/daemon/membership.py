@@ -8,7 +8,7 @@ from typing import Any, Self
 from peerprofile import limits
 from peerprofile.daemon.settings import Settings
 from peerprofile.errors import PeerprofileError
-from peerprofile.net.invites import Invite, parse_join
+from peerprofile.net.discovery.invites import Invite, parse_join
 from peerprofile.net.keys import new_secret
 from peerprofile.protocol.addresses import Address
 from peerprofile.protocol.swarm import SwarmSettings

@@ -8,18 +8,18 @@ from random import Random
 
 from peerprofile import limits
 from peerprofile.daemon.membership import Membership
-from peerprofile.net.dialling import ExchangeError
+from peerprofile.net.discovery.bootstrap import Bootstrap
 from peerprofile.net.envelopes import Greeting, Sealer
-from peerprofile.net.reaching import Reaching
-from peerprofile.net.seeds import Seeds
+from peerprofile.net.http.client import ExchangeError
+from peerprofile.net.nat.traversal import NatTraversal
 from peerprofile.net.tasks import Tasks
 from peerprofile.net.transport import Site, Transport
 from peerprofile.protocol.addresses import Address
-from peerprofile.protocol.contacts import Contact
 from peerprofile.protocol.messages import Entry, Message, Ping, Request
 from peerprofile.protocol.pace import Pace
 from peerprofile.protocol.peer import Peer
-from peerprofile.protocol.polling import Polling
+from peerprofile.protocol.poll import Poll
+from peerprofile.protocol.records import PeerRecord
 from peerprofile.protocol.swarm import SwarmSettings
 from peerprofile.taste.items import Item
 
@@ -35,26 +35,26 @@ class Node:
         self.membership = membership
         self.transport = Transport(sealer, site)
         self._random = Random()
-        self.peer = Peer(sealer.contact.id, membership.swarm, self._random, pace)
-        self.seeds = Seeds(membership.seeds, self.transport.asker, self._greeted)
+        self.peer = Peer(sealer.record.id, membership.swarm, self._random, pace)
+        self.bootstrap = Bootstrap(membership.seeds, self.transport.client, self._greeted)
         self.drifts = deque[float](maxlen=_DRIFTS)
         self.tasks = Tasks()
         # The swarm's real settings, if we had only guessed them and guessed wrong.
         self.told_settings: SwarmSettings | None = None
         self.settings_differ = asyncio.Event()
         self._company = asyncio.Event()
-        self._reaching = Reaching(self.transport, self.members)
+        self._nat = NatTraversal(self.transport, self.members)
         self._exchanges = Tasks()
         self._woken = asyncio.Event()
         self._pause = pace.pause
-        self.transport.answerer.answer = self._answer
+        self.transport.server.answer = self._answer
 
-    def members(self) -> list[Contact]:
-        return [known.contact for known in self.peer.directory.peers.values()]
+    def members(self) -> list[PeerRecord]:
+        return [known.record for known in self.peer.table.peers.values()]
 
     async def in_company(self) -> None:
         """Wait until a peer is known, if only as silent."""
-        while not self.peer.directory and not self.peer.liveness.silent:
+        while not self.peer.table and not self.peer.detector.silent:
             self._company.clear()
             await self._company.wait()
 
@@ -64,23 +64,23 @@ class Node:
 
     def block(self, peers: frozenset[bytes]) -> None:
         self.peer.block(time.monotonic(), peers)
-        self.transport.answerer.blocked = peers
+        self.transport.server.blocked = peers
         for peer in peers:
             self.transport.relay.detach(peer)
 
     def start(self) -> None:
         quickest = self.peer.pace.quickest
         self.tasks.start(self._run_rounds())
-        self.tasks.start(self.seeds.run(quickest, lambda: not self.peer.directory))
-        self.tasks.start(self._reaching.run(quickest))
+        self.tasks.start(self.bootstrap.run(quickest, lambda: not self.peer.table))
+        self.tasks.start(self._nat.run(quickest))
 
     async def stop(self) -> None:
         await self.tasks.close()
         await self._exchanges.close()
-        await self.transport.server.close()
+        await self.transport.http_server.close()
         with suppress(TimeoutError):
             async with asyncio.timeout(_GOODBYE_SECONDS):
-                goodbyes = map(self.transport.asker.exchange, self.peer.leave())
+                goodbyes = map(self.transport.client.exchange, self.peer.leave())
                 await asyncio.gather(*goodbyes, return_exceptions=True)
 
     async def round(self, patience: float | None = None) -> None:
@@ -92,7 +92,7 @@ class Node:
 
     async def exchange(self, request: Request) -> Message | None:
         try:
-            sender, answer = await self.transport.asker.exchange(request)
+            sender, answer = await self.transport.client.exchange(request)
         except ExchangeError as error:
             if not error.alive:
                 self.peer.fail(time.monotonic(), request)
@@ -103,28 +103,28 @@ class Node:
         self._heard(answer)
         return answer
 
-    async def poll(self, voters: int | None, radius: float | None, deadline: float) -> Polling:
-        polling, tasks, done = Polling(self.peer, voters, radius), Tasks(), asyncio.Event()
+    async def poll(self, voters: int | None, radius: float | None, deadline: float) -> Poll:
+        poll, tasks, done = Poll(self.peer, voters, radius), Tasks(), asyncio.Event()
         waiting = 0
 
         async def vote(request: Request) -> None:
             nonlocal waiting
             answer = await self.exchange(request)
-            if not (answer and polling.count(request.to.id, answer)):
+            if not (answer and poll.count(request.to.id, answer)):
                 ask(1)
             waiting -= 1
-            if not (waiting and polling.missing):
+            if not (waiting and poll.missing):
                 done.set()
 
         def ask(count: int) -> None:
             nonlocal waiting
-            for request in polling.ask(count):
+            for request in poll.ask(count):
                 waiting += 1
                 tasks.start(vote(request))
 
         try:
             for _ in range(limits.POLL_WAVES):
-                ask(polling.missing)
+                ask(poll.missing)
                 # A little early, to leave time for ranking.
                 with suppress(TimeoutError):
                     if waiting:
@@ -132,7 +132,7 @@ class Node:
                     break
         finally:
             await tasks.close()
-        return polling
+        return poll
 
     def wake(self) -> None:
         """Cut the pause short if the peer has sped up."""
@@ -151,7 +151,7 @@ class Node:
                 async with asyncio.timeout(max(left, 0.001)):
                     await self._woken.wait()
 
-    def _answer(self, sender: Contact, message: Message) -> Message:
+    def _answer(self, sender: PeerRecord, message: Message) -> Message:
         answer = self.peer.answer(time.monotonic(), sender, message)
         self._heard(message)
         return answer
@@ -160,24 +160,24 @@ class Node:
         self._company.set()
         self.wake()
         for entry in getattr(message, "entries", ()):
-            if entry.contact.id == self.peer.id:
-                self.transport.answerer.watch_for_twin(entry.contact, firsthand=False)
+            if entry.record.id == self.peer.id:
+                self.transport.server.watch_for_twin(entry.record, firsthand=False)
 
     def _greeted(self, address: Address, greeting: Greeting) -> str:
-        contact, peer = greeting.contact, self.peer
-        if contact.id == peer.id:
-            self.transport.answerer.watch_for_twin(contact)
+        record, peer = greeting.record, self.peer
+        if record.id == peer.id:
+            self.transport.server.watch_for_twin(record)
             return "self"
         if greeting.swarm != peer.swarm:
             if not self.membership.confirmed:
                 self.told_settings = greeting.swarm
                 self.settings_differ.set()
             return "settings"
-        if contact.loopback and not self.transport.presence.is_local(address.host):
+        if record.loopback and not self.transport.advertiser.is_local(address.host):
             return "invalid"
-        if contact.id not in peer.blocked and contact.id not in peer.directory.peers:
-            peer.introduce(time.monotonic(), [Entry(contact, 0, bytes(len(peer.profile)), 0)])
+        if record.id not in peer.blocked and record.id not in peer.table.peers:
+            peer.introduce(time.monotonic(), [Entry(record, 0, bytes(len(peer.profile)), 0)])
             peer.pace.wake()
             self.wake()
-            self._exchanges.start(self.exchange(Request(contact, Ping(peer.profile))))
+            self._exchanges.start(self.exchange(Request(record, Ping(peer.profile))))
         return "answered"

@@ -3,7 +3,7 @@
 from typing import Any
 
 from peerprofile.daemon import remembering
-from peerprofile.daemon.configuration import Configuration
+from peerprofile.daemon.config import Configuration
 from peerprofile.daemon.settings import DEFAULT_API, DEFAULT_LISTEN, SETTINGS
 from peerprofile.protocol.addresses import Address
 from peerprofile.store.folder import Folder

@@ -4,7 +4,7 @@ import socket
 from typing import Any
 
 from peerprofile.errors import PeerprofileError
-from peerprofile.net.listening import bind, bound_address
+from peerprofile.net.http.server import bind, bound_address
 from peerprofile.protocol.addresses import Address
 
 

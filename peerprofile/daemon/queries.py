@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from peerprofile import limits
-from peerprofile.daemon.library import Library
 from peerprofile.daemon.node import Node
+from peerprofile.daemon.ratings_cache import RatingsCache
 from peerprofile.daemon.settings import Settings
 from peerprofile.errors import PeerprofileError
-from peerprofile.protocol.polling import Polling
-from peerprofile.protocol.steadiness import CROWD
+from peerprofile.protocol.poll import Poll
+from peerprofile.protocol.trust import CROWD
+from peerprofile.recommender.ranking import Ranking
 from peerprofile.taste.items import KINDS, Item
-from peerprofile.taste.ranking import Ranking
 
 RANKS = ("ridge", "votes")
 MOST_ITEMS = 1000
@@ -46,45 +46,47 @@ class Query:
 
 
 class Queries:
-    def __init__(self, library: Library, settings: Settings, last: dict[str, Any] | None) -> None:
+    def __init__(
+        self, library: RatingsCache, settings: Settings, last: dict[str, Any] | None
+    ) -> None:
         self._library = library
         self._settings = settings
         self.last = last  # the last list that peers voted on, and when
         self._ranking: tuple[list[bytes], Ranking] | None = None
-        self._polled: tuple[object, float, Polling] | None = None
+        self._polled: tuple[object, float, Poll] | None = None
 
     async def run(self, node: Node, query: Query) -> dict[str, Any]:
-        polling = await self._poll(node, query)
-        items, age = self._rank(polling, query), None
+        poll = await self._poll(node, query)
+        items, age = self._rank(poll, query), None
         if items and query.kind is None:
             self.last = {"items": items, "made": time.time()}
-        elif self.last and not polling.ballots and (polling.asked or not node.peer.directory):
+        elif self.last and not poll.ballots and (poll.asked or not node.peer.table):
             items = self._still_good(self.last["items"], query)
             age = round(max(0, time.time() - self.last["made"]), 1) if items else None
         return {
             "items": items,
-            "asked": polling.asked,
-            "voters": len(polling.ballots),
-            "radius": math.ceil(round(polling.radius * 1e4, 6)) / 1e4,
-            "cut_short": polling.cut_short,
+            "asked": poll.asked,
+            "voters": len(poll.ballots),
+            "radius": math.ceil(round(poll.radius * 1e4, 6)) / 1e4,
+            "cut_short": poll.cut_short,
             "age": age,
-            "advice": self._advise(node, polling, query, bool(items)),
+            "advice": self._advise(node, poll, query, bool(items)),
         }
 
-    async def _poll(self, node: Node, query: Query) -> Polling:
+    async def _poll(self, node: Node, query: Query) -> Poll:
         voters = query.voters or (self._settings.voters if query.radius is None else None)
         voters = voters and min(voters, limits.MOST_VOTERS)
         terms, now = (node, node.peer.blocked, voters, query.radius), time.monotonic()
         if self._polled and self._polled[0] == terms and now - self._polled[1] < REUSE_SECONDS:
             return self._polled[2]
-        polling = await node.poll(voters, query.radius, self._settings.deadline)
+        poll = await node.poll(voters, query.radius, self._settings.deadline)
         # One that fell short may find more voters a moment later.
-        lasting = len(polling.ballots) >= CROWD and not polling.missing
-        self._polled = (terms, now, polling) if lasting else None
-        return polling
+        lasting = len(poll.ballots) >= CROWD and not poll.missing
+        self._polled = (terms, now, poll) if lasting else None
+        return poll
 
-    def _rank(self, polling: Polling, query: Query) -> list[dict[str, Any]]:
-        if not (ballots := [ballot for ballot in polling.ballots if ballot.items]):
+    def _rank(self, poll: Poll, query: Query) -> list[dict[str, Any]]:
+        if not (ballots := [ballot for ballot in poll.ballots if ballot.items]):
             return []
         versions = [ballot.version for ballot in ballots]
         if self._ranking is None or self._ranking[0] != versions:
@@ -93,22 +95,22 @@ class Queries:
         return [recommendation.to_json() for recommendation in top]
 
     def _still_good(self, items: list[dict[str, Any]], query: Query) -> list[dict[str, Any]]:
-        familiar = self._library.history.familiar
+        seen = self._library.history.seen
         wanted = (item for item in items if query.kind in (None, item["kind"]))
-        return [item for item in wanted if Item.parse(item["item"]) not in familiar][: query.n]
+        return [item for item in wanted if Item.parse(item["item"]) not in seen][: query.n]
 
-    def _advise(self, node: Node, polling: Polling, query: Query, found: bool) -> list[str]:
+    def _advise(self, node: Node, poll: Poll, query: Query, found: bool) -> list[str]:
         advice = []
-        if not node.peer.directory and not node.peer.liveness.silent and not node.seeds.outcomes:
+        if not node.peer.table and not node.peer.detector.silent and not node.bootstrap.outcomes:
             advice.append("You are alone so far. Send a friend what `peerprofile invite` prints.")
-        elif not node.peer.directory or (polling.asked and not polling.ballots):
+        elif not node.peer.table or (poll.asked and not poll.ballots):
             advice.append("No peer answered. `peerprofile doctor` looks for the cause.")
-        elif not polling.asked:
-            advice.append(f"No peer is within {polling.radius:g}. A radius of 2 reaches everyone.")
+        elif not poll.asked:
+            advice.append(f"No peer is within {poll.radius:g}. A radius of 2 reaches everyone.")
         elif not found:
             what = f"no {query.kind}" if query.kind not in (None, "other") else "nothing"
             advice.append(f"These peers like {what} that is new to you. More friends would help.")
-        if polling.cut_short:
+        if poll.cut_short:
             advice.append("The radius may hold more peers than this one knows or was told to ask.")
         likes = int(self._library.history.liked.sum())
         if likes < _FEW_LIKES:

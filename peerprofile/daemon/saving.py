@@ -4,12 +4,12 @@ import asyncio
 from dataclasses import replace
 from typing import Any
 
-from peerprofile.daemon import reports, snapshot
-from peerprofile.daemon.library import Library
+from peerprofile.daemon import snapshot, status
 from peerprofile.daemon.node import Node
 from peerprofile.daemon.queries import Queries
+from peerprofile.daemon.ratings_cache import RatingsCache
 from peerprofile.errors import PeerprofileError
-from peerprofile.net.counters import Notices
+from peerprofile.net.stats import Notices
 
 _SAVE_SECONDS = 300
 # The first save comes soon, so that a peer that is killed young still knows its swarm.
@@ -17,7 +17,7 @@ _FIRST_SAVE_SECONDS = 1.0
 
 
 class Saver:
-    def __init__(self, library: Library, queries: Queries, notices: Notices) -> None:
+    def __init__(self, library: RatingsCache, queries: Queries, notices: Notices) -> None:
         self._library = library
         self._queries = queries
         self._notices = notices
@@ -25,12 +25,12 @@ class Saver:
         self._writing = asyncio.Lock()
 
     def state(self, node: Node) -> dict[str, Any]:
-        if node.peer.directory:
+        if node.peer.table:
             node.membership = replace(node.membership, confirmed=True)
         return snapshot.take(node.peer) | {
             "swarm": node.membership.to_json(),
-            "serial": node.transport.sealer.contact.serial,
-            "invite addresses": [str(address) for address in reports.invite_addresses(node)],
+            "serial": node.transport.sealer.record.serial,
+            "invite addresses": [str(address) for address in status.invite_addresses(node)],
             "last list": self._queries.last,
         }
 

@@ -11,29 +11,29 @@ import numpy as np
 
 from peerprofile import limits
 from peerprofile.errors import PeerError
-from peerprofile.protocol.contacts import read_contact
 from peerprofile.protocol.messages import Entry
 from peerprofile.protocol.peer import Peer
+from peerprofile.protocol.records import read_record
 from peerprofile.protocol.vectors import Array
 
 _UNFIT = (ValueError, TypeError, LookupError, OverflowError, PeerError)
 
 
 def take(peer: Peer) -> dict[str, Any]:
-    directory, oja = peer.directory, peer.oja
-    similar = directory.at(directory.most_similar(limits.REMEMBERED_PEERS // 3))
-    near = directory.at(directory.nearest(peer.profile, limits.REMEMBERED_PEERS // 2))
+    table, oja = peer.table, peer.oja
+    similar = table.at(table.most_similar(limits.REMEMBERED_PEERS // 3))
+    near = table.at(table.nearest(peer.profile, limits.REMEMBERED_PEERS // 2))
     peers = {
-        known.contact: [known.profile.hex(), directory.similarity[known.slot]]
+        known.record: [known.profile.hex(), table.similarity[known.slot]]
         for known in similar + near
     }
     # The silent too: they may be the other half of a partition, or everyone, if we were offline.
-    for silent in list(reversed(peer.liveness.silent.values())):
+    for silent in list(reversed(peer.detector.silent.values())):
         if len(peers) < limits.REMEMBERED_PEERS:
-            peers[silent.contact] = [bytes(len(peer.profile)).hex(), 0]
+            peers[silent.record] = [bytes(len(peer.profile)).hex(), 0]
     arrays = {"x": oja.x, "phi": oja.phi.value, "term": oja.phi.term, "smoothed": oja.smoothed}
     return {
-        "peers": [[contact.signed.hex(), *about] for contact, about in peers.items()],
+        "peers": [[record.signed.hex(), *about] for record, about in peers.items()],
         "profile": {name: a.tolist() for name, a in arrays.items()} if any(peer.profile) else None,
     }
 
@@ -50,9 +50,9 @@ def restore(peer: Peer, now: float, state: Mapping[str, Any]) -> None:
     remembered = state.get("peers")
     for row in remembered if type(remembered) is list else ():
         with suppress(*_UNFIT):
-            contact, profile = read_contact(bytes.fromhex(row[0])), bytes.fromhex(row[1])
+            record, profile = read_record(bytes.fromhex(row[0])), bytes.fromhex(row[1])
             if len(profile) == size and 0 <= row[2] < 2:
-                peer.introduce(now, [Entry(contact, limits.AGE, profile, min(1, row[2]))])
+                peer.introduce(now, [Entry(record, limits.AGE, profile, min(1, row[2]))])
 
 
 def _array(values: Any, *shape: int) -> Array:

@@ -18,7 +18,7 @@ _BLANK = {"", "-", "–", "—", "n/a", "#n/a", "na", "nan", "none", "null", "\\
 _YEAR = re.compile(r"(?<![0-9])([12])[,. ']?([0-9]{3})(?![0-9])")
 _DATED = re.compile(r"(.*\S)\s*\(([12][0-9]{3})(?:[-–][0-9 ]*)?\)")
 _SERIES = re.compile(r"(.*\S)\s*\([^()#]*(?:\([^()]*\)[^()#]*)?# ?([0-9][0-9.-]*)[^()]*\)")
-_EDITION = re.compile(r"(?<=\S) \([^()]* (?:Classics|Edition|Library)\)$")
+_EDITION = re.compile(r"(?<=\S) \([^()]* (?:Classics|Edition|RatingsCache)\)$")
 _ENTITY = re.compile(r"&(?:amp|quot|apos|nbsp|#39|#039);")
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _MISREAD = re.compile("[ÃÂÅ][^\x00-\x7f]|â€")

@@ -11,7 +11,7 @@ from peerprofile.importers.plays import Plays
 from peerprofile.importers.report import FileRead, Report, SkippedRow
 from peerprofile.importers.rows import BadRow, Row, Table
 from peerprofile.importers.text import check_encoding
-from peerprofile.taste.merging import Collection
+from peerprofile.taste.merging import RatingSet
 from peerprofile.taste.ratings import Rating
 
 
@@ -76,7 +76,7 @@ class Intake:
     def finish(self) -> list[Rating]:
         """One rating for each item."""
         history = (rating for _, rating in sorted(self._history, key=lambda entry: entry[0]))
-        collection = Collection()
+        collection = RatingSet()
         for rating in (*history, *self._told_apart(), *self.plays.ratings()):
             collection.add(replace(rating, private=True) if self.options.private else rating)
         ratings = list(collection.ratings.values())

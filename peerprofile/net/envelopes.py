@@ -24,8 +24,8 @@ from peerprofile.errors import PeerError
 from peerprofile.net.keys import derive
 from peerprofile.protocol.addresses import Address
 from peerprofile.protocol.codec import pack, unpack
-from peerprofile.protocol.contacts import NO_LIKES, Contact, Likes, read_contact, sign_contact
-from peerprofile.protocol.recent import Recent
+from peerprofile.protocol.lru import LruDict
+from peerprofile.protocol.records import NO_LIKES, Likes, PeerRecord, read_record, sign_record
 from peerprofile.protocol.swarm import SwarmSettings
 
 VERSION = 1
@@ -53,14 +53,14 @@ class Envelope(NamedTuple):
     """A request's outer layer. Any member can write one, so `sender` is as yet only a claim."""
 
     salt: bytes
-    sender: Contact
+    sender: PeerRecord
     recipient: bytes
     fields: Fields
 
 
 @dataclass(frozen=True)
 class Greeting:
-    contact: Contact
+    record: PeerRecord
     swarm: SwarmSettings
     seen: str  # the host that our request came from, as the other end saw it
 
@@ -72,44 +72,44 @@ class Sealer:
         self._swarm_key = derive(secret.encode(), b"swarm key")
         self.swarm = swarm
         self._swarm = (swarm.dimensions, swarm.operator)
-        self._pair_keys = Recent[bytes]()
+        self._pair_keys = LruDict[bytes]()
         self._windows: dict[bytes, tuple[int, int]] = {}
-        self._greeted = Recent[None]()  # salts: a hello has no counter
+        self._greeted = LruDict[None]()  # salts: a hello has no counter
         self._counter = 0
         self._likes = NO_LIKES
         self._first_serial = serial
         # Our nonces begin alike, so that we can tell our own records from a twin's.
         self._run = os.urandom(4)
-        self.contact = sign_contact(self._signing, serial, self._run + os.urandom(8), ())
+        self.record = sign_record(self._signing, serial, self._run + os.urandom(8), ())
 
     def publish(self, addresses: Sequence[Address], relays: Sequence[Address]) -> None:
         """A new record has a new nonce, so whoever holds the old one is greeted with this."""
-        serial, nonce = self.contact.serial + 1, self._run + os.urandom(8)
-        self.contact = sign_contact(self._signing, serial, nonce, addresses, relays, self._likes)
+        serial, nonce = self.record.serial + 1, self._run + os.urandom(8)
+        self.record = sign_record(self._signing, serial, nonce, addresses, relays, self._likes)
         self._windows.clear()
 
     def publish_likes(self, likes: Likes) -> None:
         if likes != self._likes:
             self._likes = likes
-            self.publish(self.contact.addresses, self.contact.relays)
+            self.publish(self.record.addresses, self.record.relays)
 
-    def is_twin(self, contact: Contact, *, firsthand: bool = True) -> bool:
+    def is_twin(self, record: PeerRecord, *, firsthand: bool = True) -> bool:
         """Whether another daemon signed this record with our key.
 
         Gossip and replayed requests hold our own old records, so only a greeting is `firsthand`.
         """
-        if contact.id != self.contact.id or contact.nonce.startswith(self._run):
+        if record.id != self.record.id or record.nonce.startswith(self._run):
             return False
-        return firsthand or contact.serial > self._first_serial
+        return firsthand or record.serial > self._first_serial
 
-    def seal_request(self, to: Contact | None, message: Fields | None) -> bytes:
+    def seal_request(self, to: PeerRecord | None, message: Fields | None) -> bytes:
         salt = os.urandom(_SALT)
-        outer: Fields = {"version": VERSION, "from": self.contact.signed, "swarm": self._swarm}
+        outer: Fields = {"version": VERSION, "from": self.record.signed, "swarm": self._swarm}
         if to:
             outer["to"] = to.id
         if to and message:
             self._counter += 1
-            bound = _binding(self.contact, to, self._counter)
+            bound = _binding(self.record, to, self._counter)
             sealed = _seal(self._pair_key(to.id), salt, pack(message), bound)
             outer |= {"nonce": to.nonce, "counter": self._counter, "message": sealed}
         return salt + _seal(self._swarm_key, salt, pack(outer), b"request")
@@ -121,14 +121,14 @@ class Sealer:
         sender, recipient = outer.get("from"), outer.get("to", b"")
         if type(sender) is not bytes or type(recipient) is not bytes:
             raise PeerError("an envelope without its addresses")
-        return Envelope(salt, read_contact(sender), recipient, outer)
+        return Envelope(salt, read_record(sender), recipient, outer)
 
     def open_message(self, envelope: Envelope) -> Fields | None:
         """None if the request is to be answered with a greeting."""
         salt, sender, recipient, outer = envelope
         if len(self._windows) >= limits.SENDERS:
-            self.publish(self.contact.addresses, self.contact.relays)
-        ours = (self.contact.id, self.contact.nonce, self._swarm)
+            self.publish(self.record.addresses, self.record.relays)
+        ours = (self.record.id, self.record.nonce, self._swarm)
         if (recipient, outer.get("nonce"), outer.get("swarm")) != ours:
             if salt in self._greeted:
                 raise ReplayError("a replayed hello")
@@ -137,7 +137,7 @@ class Sealer:
         counter, sealed = outer.get("counter"), outer.get("message")
         if type(counter) is not int or counter < 0 or type(sealed) is not bytes:
             raise PeerError("an envelope without its message")
-        bound = _binding(sender, self.contact, counter)
+        bound = _binding(sender, self.record, counter)
         message = _open(self._pair_key(sender.id), salt, sealed, bound)
         self._count(sender.id + sender.nonce, counter)
         return message
@@ -146,10 +146,12 @@ class Sealer:
         return _answer(_MESSAGE, self._pair_key(envelope.sender.id), envelope.salt, message)
 
     def seal_greeting(self, request: bytes, seen: str) -> bytes:
-        fields = {"version": VERSION, "from": self.contact.signed, "swarm": self._swarm}
+        fields = {"version": VERSION, "from": self.record.signed, "swarm": self._swarm}
         return _answer(_GREETING, self._swarm_key, request[:_SALT], fields | {"seen": seen})
 
-    def open_answer(self, to: Contact | None, request: bytes, answer: bytes) -> Fields | Greeting:
+    def open_answer(
+        self, to: PeerRecord | None, request: bytes, answer: bytes
+    ) -> Fields | Greeting:
         form, salt, sealed = answer[:1], answer[1 : 1 + _SALT], answer[1 + _SALT :]
         bound = b"answer" + form + request[:_SALT]
         if to and form == _MESSAGE:
@@ -161,7 +163,7 @@ class Sealer:
             swarm = SwarmSettings(dimensions, operator)
             if type(seen) is not str:
                 raise TypeError("the host is not text")
-            return Greeting(read_contact(fields["from"]), swarm, seen[:64])
+            return Greeting(read_record(fields["from"]), swarm, seen[:64])
         except (ValueError, TypeError, LookupError):
             raise PeerError("a malformed greeting") from None
 
@@ -172,7 +174,7 @@ class Sealer:
                 shared = bindings.crypto_scalarmult(self._private, public)
             except CryptoError:
                 raise PeerError("an unusable key") from None
-            both = b"".join(sorted((peer, self.contact.id)))
+            both = b"".join(sorted((peer, self.record.id)))
             key = blake2b(shared + both, key=self._swarm_key, digest_size=32).digest()
             self._pair_keys[peer] = key
         return key
@@ -192,7 +194,7 @@ def _check_version(fields: Fields) -> None:
         raise VersionError(f"protocol version {version if type(version) is int else 'unknown'}")
 
 
-def _binding(sender: Contact, recipient: Contact, counter: int) -> bytes:
+def _binding(sender: PeerRecord, recipient: PeerRecord, counter: int) -> bytes:
     return recipient.id + recipient.nonce + counter.to_bytes(8, "big") + sender.signed
 
 

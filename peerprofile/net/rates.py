@@ -1,15 +1,15 @@
 """How often each peer may ask."""
 
 from peerprofile import limits
-from peerprofile.protocol.recent import Recent
+from peerprofile.protocol.lru import LruDict
 
 
-class Rates:
+class RateLimiter:
     """A token bucket for each peer."""
 
     def __init__(self, a_second: float) -> None:
         self._a_second = a_second
-        self._buckets = Recent[tuple[float, float]]()
+        self._buckets = LruDict[tuple[float, float]]()
 
     def allow(self, now: float, peer: bytes, cost: float = 1) -> bool:
         tokens, then = self._buckets.get(peer) or (limits.REQUEST_BURST, now)

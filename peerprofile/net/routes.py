@@ -8,23 +8,23 @@ from aiohttp import web
 from aiohttp.http import HttpProcessingError
 
 from peerprofile import limits
-from peerprofile.net.answering import Answerer
-from peerprofile.net.listening import ANONYMOUS, Server, refusal
-from peerprofile.net.presence import Presence
-from peerprofile.net.relay import Relay
+from peerprofile.net.http.server import ANONYMOUS, HttpServer, refusal
+from peerprofile.net.nat.advertise import Advertiser
+from peerprofile.net.nat.relay import Relay
+from peerprofile.net.server import PeerServer
 
 _UNWANTED_HEADERS = ("Content-Encoding", "Transfer-Encoding", "Upgrade")
 
 
 class Routes:
     def __init__(
-        self, answerer: Answerer, relay: Relay, presence: Presence, refused: Counter[str]
+        self, answerer: PeerServer, relay: Relay, advertiser: Advertiser, refused: Counter[str]
     ) -> None:
         self._answerer = answerer
         self._relay = relay
-        self._presence = presence
+        self._advertiser = advertiser
         self._refused = refused
-        self.server = Server(self._handle, refused)
+        self.server = HttpServer(self._handle, refused)
 
     async def _handle(self, request: web.BaseRequest) -> web.StreamResponse:
         route = (request.method, request.raw_path)
@@ -48,10 +48,10 @@ class Routes:
 
         def member_at() -> str:
             self.server.trust(request)
-            self._presence.talking_to(host)
+            self._advertiser.talking_to(host)
             return host
 
-        local = self._presence.is_local(host)
+        local = self._advertiser.is_local(host)
         answer = await self._answerer.respond(sealed, local=local, member_at=member_at)
         return web.Response(body=answer, headers=ANONYMOUS) if answer else self._refuse()
 

@@ -3,15 +3,15 @@
 from dataclasses import dataclass, field
 
 from peerprofile import limits
-from peerprofile.net.answering import Answerer
-from peerprofile.net.asking import Asker
-from peerprofile.net.counters import Counters, Notices
-from peerprofile.net.dialling import Dialler
+from peerprofile.net.client import PeerClient
 from peerprofile.net.envelopes import Sealer
-from peerprofile.net.presence import Presence
-from peerprofile.net.rates import Rates
-from peerprofile.net.relay import Relay
+from peerprofile.net.http.client import HttpClient
+from peerprofile.net.nat.advertise import Advertiser
+from peerprofile.net.nat.relay import Relay
+from peerprofile.net.rates import RateLimiter
 from peerprofile.net.routes import Routes
+from peerprofile.net.server import PeerServer
+from peerprofile.net.stats import Counters, Notices
 from peerprofile.protocol.addresses import Address
 from peerprofile.protocol.codec import Codec
 
@@ -21,7 +21,7 @@ class Site:
     """What stays the same when a daemon moves to another swarm."""
 
     listening: Address
-    dialler: Dialler
+    http_client: HttpClient
     advertise: Address | None = None
     relay: bool = True
     requests_a_second: float = limits.REQUESTS_A_SECOND
@@ -33,10 +33,14 @@ class Transport:
     def __init__(self, sealer: Sealer, site: Site) -> None:
         codec, counters, notices = Codec(sealer.swarm), site.counters, site.notices
         self.sealer = sealer
-        self.dialler = site.dialler
-        self.presence = Presence(sealer, site.listening, site.advertise)
-        self.asker = Asker(sealer, codec, self.presence, site.dialler, counters, notices)
-        self.answerer = Answerer(sealer, codec, Rates(site.requests_a_second), counters, notices)
+        self.http_client = site.http_client
+        self.advertiser = Advertiser(sealer, site.listening, site.advertise)
+        self.client = PeerClient(
+            sealer, codec, self.advertiser, site.http_client, counters, notices
+        )
+        self.server = PeerServer(
+            sealer, codec, RateLimiter(site.requests_a_second), counters, notices
+        )
         self.relay = Relay(counters, limits.RELAYED_PEERS if site.relay else 0)
-        self.answerer.forward = self.relay.forward
-        self.server = Routes(self.answerer, self.relay, self.presence, counters.refused).server
+        self.server.forward = self.relay.forward
+        self.http_server = Routes(self.server, self.relay, self.advertiser, counters.refused).server

@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 from peerprofile import limits
 from peerprofile.errors import PeerError
 from peerprofile.protocol import messages
-from peerprofile.protocol.contacts import read_contact
 from peerprofile.protocol.messages import Entry, Message
+from peerprofile.protocol.records import read_record
 from peerprofile.protocol.swarm import SwarmSettings
 from peerprofile.protocol.vectors import Array
 from peerprofile.taste.ballots import Ballot
@@ -36,7 +36,7 @@ WIRE_NAMES: dict[type[Message], tuple[str, tuple[str, ...]]] = {
     messages.Leave: ("leave", ("profile",)),
     messages.Shuffle: ("shuffle", ("profile", "phi", "entries")),
     messages.Compare: ("compare", ("profile", "entries")),
-    messages.Poll: ("poll", ("profile", "have")),
+    messages.VoteRequest: ("poll", ("profile", "have")),
     messages.Vote: ("vote", ("profile", "ballot")),
 }
 _CLASSES = {kind: message for message, (kind, _) in WIRE_NAMES.items()}
@@ -113,7 +113,7 @@ class Codec:
                 if field in fields
             }
             if not local and "entries" in values:
-                values["entries"] = tuple(e for e in values["entries"] if not e.contact.loopback)
+                values["entries"] = tuple(e for e in values["entries"] if not e.record.loopback)
             return kind(**values)
         except (ValueError, TypeError, LookupError) as error:
             raise PeerError(f"an invalid {name}: {error}") from None
@@ -132,7 +132,7 @@ class Codec:
             in_range = 0 <= age <= limits.AGE and 0 <= similarity <= 1
             if not in_range or type(profile) is not bytes or len(profile) != self._size:
                 raise ValueError("an entry out of range")
-            read.append(Entry(read_contact(signed), age, profile, similarity))
+            read.append(Entry(read_record(signed), age, profile, similarity))
         return tuple(read)
 
 

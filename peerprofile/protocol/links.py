@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from peerprofile import limits
-from peerprofile.protocol.directory import Directory, Known
+from peerprofile.protocol.lru import LruDict
 from peerprofile.protocol.messages import Refresh
 from peerprofile.protocol.oja import Neighbour
-from peerprofile.protocol.recent import Recent
+from peerprofile.protocol.peer_table import KnownPeer, PeerTable
 from peerprofile.taste.fingerprint import Fingerprint, Fingerprints
 
 CHOSEN = 20
@@ -31,8 +31,8 @@ class Link:
 
 
 class Links:
-    def __init__(self, directory: Directory, chosen_changed: Callable[[], None]) -> None:
-        self._directory = directory
+    def __init__(self, table: PeerTable, chosen_changed: Callable[[], None]) -> None:
+        self._table = table
         self._chosen_changed = chosen_changed
         self.fingerprint = Fingerprint(b"")
         self.all: dict[bytes, Link] = {}
@@ -42,21 +42,21 @@ class Links:
         # Answered if they choose us, but neither chosen, heeded nor referred to.
         self._unsteady: set[bytes] = set()
         self._unchosen: list[bytes] = []
-        self._full = Recent[None](limits.LINKS)  # peers that turned us down
-        self._table: tuple[list[bytes], Fingerprints] | None = None
+        self._full = LruDict[None](limits.LINKS)  # peers that turned us down
+        self._fingerprints: tuple[list[bytes], Fingerprints] | None = None
 
     def set_fingerprint(self, now: float, fingerprint: Fingerprint) -> None:
         self.fingerprint = fingerprint
         self._full.clear()
-        for known in self._directory.peers.values():
+        for known in self._table.peers.values():
             known.probed, known.referrer = False, None
         for peer, link in self.all.items():
             link.similarity = fingerprint.similarity(link.fingerprint)
-            self._directory.measure(peer, link.similarity)
+            self._table.measure(peer, link.similarity)
         self._choose(now)
 
-    def worth_probing(self, known: Known) -> bool:
-        peer = known.contact.id
+    def worth_probing(self, known: KnownPeer) -> bool:
+        peer = known.record.id
         return peer not in self.all and peer not in self._full and peer not in self._unsteady
 
     def consider(self, now: float, peer: bytes, theirs: Fingerprint, lease: float = 0) -> None:
@@ -65,10 +65,10 @@ class Links:
         if link and link.fingerprint.version == theirs.version:
             return
         similarity = self.fingerprint.similarity(theirs)
-        self._directory.measure(peer, similarity)
+        self._table.measure(peer, similarity)
         if link:
             link.fingerprint, link.similarity = theirs, similarity
-        elif peer in self._directory.peers and (lease or similarity > self.weakest):
+        elif peer in self._table.peers and (lease or similarity > self.weakest):
             self.all[peer] = Link(theirs, similarity, leased_until=now + lease)
             self._full.pop(peer, None)
         else:
@@ -122,9 +122,12 @@ class Links:
     def most_similar_to(self, theirs: Fingerprint, count: int) -> list[tuple[bytes, float]]:
         if not (links := self._steady):
             return []
-        if self._table is None:
-            self._table = list(links), Fingerprints([link.fingerprint for link in links.values()])
-        peers, table = self._table
+        if self._fingerprints is None:
+            self._fingerprints = (
+                list(links),
+                Fingerprints([link.fingerprint for link in links.values()]),
+            )
+        peers, table = self._fingerprints
         similarities = table.similarities(theirs)
         order, values = (-similarities).argsort()[:count].tolist(), similarities.tolist()
         return [(peers[index], values[index]) for index in order if values[index] > 0]
@@ -146,4 +149,4 @@ class Links:
         leased = [(peer, link) for peer, link in ranked[len(chosen) :] if link.leased_until > now]
         self.all = chosen | dict(leased[: limits.LINKS - CHOSEN])
         self._steady = {peer: link for peer, link in self.all.items() if peer not in unsteady}
-        self._table = None
+        self._fingerprints = None

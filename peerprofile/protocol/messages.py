@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from peerprofile.protocol.contacts import Contact
+from peerprofile.protocol.records import PeerRecord
 from peerprofile.protocol.vectors import Array
 from peerprofile.taste.ballots import Ballot
 from peerprofile.taste.fingerprint import Fingerprint
@@ -12,7 +12,7 @@ from peerprofile.taste.fingerprint import Fingerprint
 class Entry(NamedTuple):
     """Word of a third peer."""
 
-    contact: Contact
+    record: PeerRecord
     age: float  # seconds since it last spoke for itself; passing it on never makes it younger
     profile: bytes
     similarity: float  # to the recipient, in a referral; otherwise 0
@@ -67,7 +67,7 @@ class Compare(Message):
 
 
 @dataclass(frozen=True, slots=True)
-class Poll(Message):
+class VoteRequest(Message):
     have: bytes  # the version of the recipient's ballot that the sender holds, or empty
 
 
@@ -77,7 +77,7 @@ class Vote(Message):
 
 
 class Request(NamedTuple):
-    to: Contact
+    to: PeerRecord
     message: Message
 
 
@@ -90,5 +90,5 @@ ANSWERS: dict[type[Message], type[Message]] = {
     Leave: Ping,
     Shuffle: Shuffle,
     Compare: Compare,
-    Poll: Vote,
+    VoteRequest: Vote,
 }

@@ -7,33 +7,33 @@ Whoever drives it calls `round` every `pace.pause` seconds and sends the request
 from collections.abc import Iterable
 from random import Random
 
-from peerprofile.protocol.contacts import Contact, Likes
-from peerprofile.protocol.directory import Directory
+from peerprofile.protocol.failure_detector import FailureDetector
 from peerprofile.protocol.links import CYCLE, Links
-from peerprofile.protocol.liveness import Liveness
+from peerprofile.protocol.lru import LruDict
 from peerprofile.protocol.messages import (
     Compare,
     Entry,
     Leave,
     Message,
     Ping,
-    Poll,
     Probe,
     Refresh,
     Request,
     Shuffle,
     Unlink,
     Vote,
+    VoteRequest,
 )
 from peerprofile.protocol.oja import Oja
 from peerprofile.protocol.pace import Pace
-from peerprofile.protocol.probing import Probing
-from peerprofile.protocol.recent import Recent
+from peerprofile.protocol.peer_table import PeerTable
+from peerprofile.protocol.probe import Prober
+from peerprofile.protocol.records import Likes, PeerRecord
 from peerprofile.protocol.sampling import Sample
-from peerprofile.protocol.steadiness import Steadiness
 from peerprofile.protocol.swarm import SwarmSettings
+from peerprofile.protocol.trust import Steadiness
 from peerprofile.protocol.vectors import length, pack_profile, unpack_profile
-from peerprofile.protocol.vicinity import Vicinity
+from peerprofile.protocol.vicinity import VicinityGossip
 from peerprofile.taste.ballots import Ballot
 from peerprofile.taste.fingerprint import Fingerprint
 from peerprofile.taste.items import Item
@@ -44,16 +44,16 @@ class Peer:
         self.id = id
         self.swarm = swarm
         self.pace = pace
-        self.directory = Directory(swarm.dimensions)
-        self.liveness = Liveness(self.directory, random)
-        self.steadiness = Steadiness(self.directory)
-        self.sample = Sample(self.directory, random)
-        self.links = Links(self.directory, pace.wake)
-        self.probing = Probing(self.directory, self.links, self.sample, random)
-        self.vicinity = Vicinity(self.directory, self.links, random)
+        self.table = PeerTable(swarm.dimensions)
+        self.detector = FailureDetector(self.table, random)
+        self.steadiness = Steadiness(self.table)
+        self.sample = Sample(self.table, random)
+        self.links = Links(self.table, pace.wake)
+        self.prober = Prober(self.table, self.links, self.sample, random)
+        self.vicinity = VicinityGossip(self.table, self.links, random)
         self.oja = Oja(swarm, random)
         self.ballot = Ballot.of(())
-        self.ballots = Recent[Ballot]()  # of recent voters; never written to disk
+        self.ballots = LruDict[Ballot]()  # of recent voters; never written to disk
         self.profile = bytes(swarm.dimensions)
         self.rounds = 0
         self.blocked: frozenset[bytes] = frozenset()
@@ -78,7 +78,7 @@ class Peer:
         for entry in self._hear(now, entries):
             self.sample.merge(now, [entry])
             if entry.similarity:
-                self.directory.estimate(entry.contact.id, entry.similarity, None)
+                self.table.estimate(entry.record.id, entry.similarity, None)
 
     def resume(self) -> None:
         """Publish restored coordinates, and hold them still until the links are back."""
@@ -91,7 +91,7 @@ class Peer:
         self.links.lapse(now, self.steadiness.fade())
         self._step()
         probe = Probe(self.profile, self.links.fingerprint)
-        requests = [Request(target, probe) for target in self.probing.targets()]
+        requests = [Request(target, probe) for target in self.prober.targets()]
         for peer in self.links.to_refresh():
             requests += self._to([peer], self._refresh(now, peer))
         requests += self._to(self.links.to_unlink(), Unlink(self.profile))
@@ -99,20 +99,20 @@ class Peer:
             shuffle = Shuffle(self.profile, self.oja.phi.value, self.sample.offer(now))
             requests.append(Request(partner, shuffle))
         if partner := self.vicinity.partner(self.profile):
-            theirs = self.directory.peers[partner.id].profile
+            theirs = self.table.peers[partner.id].profile
             told = self.vicinity.tell(now, partner.id, theirs)
             requests.append(Request(partner, Compare(self.profile, told)))
-        requests += [Request(contact, Ping(self.profile)) for contact in self.liveness.to_ping()]
-        # The directory may hold a newer record than the sample does.
-        known = self.directory.peers
-        return [Request(known[to.id].contact if to.id in known else to, m) for to, m in requests]
+        requests += [Request(record, Ping(self.profile)) for record in self.detector.to_ping()]
+        # The table may hold a newer record than the sample does.
+        known = self.table.peers
+        return [Request(known[to.id].record if to.id in known else to, m) for to, m in requests]
 
-    def answer(self, now: float, sender: Contact, message: Message) -> Message:
+    def answer(self, now: float, sender: PeerRecord, message: Message) -> Message:
         self._meet(now, sender, message)
         match message:
             case Probe():
                 self.links.consider(now, sender.id, message.fingerprint)
-                referrals = self.probing.refer(now, sender.id, message.fingerprint)
+                referrals = self.prober.refer(now, sender.id, message.fingerprint)
                 return Probe(self.profile, self.links.fingerprint, referrals)
             case Refresh():
                 self.links.refreshed(now, sender.id, message)
@@ -127,7 +127,7 @@ class Peer:
                 told = self.vicinity.tell(now, sender.id, message.profile)
                 self._told(now, sender, message)
                 return Compare(self.profile, told)
-            case Poll():
+            case VoteRequest():
                 held = message.have == self.ballot.version
                 return Vote(self.profile, None if held else self.ballot)
             case Unlink():
@@ -136,15 +136,15 @@ class Peer:
                 self.forget(now, sender)
         return Ping(self.profile)
 
-    def receive(self, now: float, request: Request, sender: Contact, answer: Message) -> None:
+    def receive(self, now: float, request: Request, sender: PeerRecord, answer: Message) -> None:
         self._meet(now, sender, answer)
         match request.message, answer:
             case Probe(), Probe() as theirs:
-                if self.probing.measure(now, sender.id, theirs.fingerprint):
-                    self.probing.follow(sender.id, self._told(now, sender, theirs))
+                if self.prober.measure(now, sender.id, theirs.fingerprint):
+                    self.prober.follow(sender.id, self._told(now, sender, theirs))
             case Refresh(), Refresh() as refresh:
                 self.links.refreshed(now, sender.id, refresh)
-                self.probing.follow(sender.id, self._told(now, sender, refresh))
+                self.prober.follow(sender.id, self._told(now, sender, refresh))
             case Shuffle() as ours, Shuffle() as shuffle:
                 self.oja.phi.meet(ours.phi, shuffle.phi)
                 self.sample.merge(now, self._told(now, sender, shuffle), ours.entries)
@@ -154,33 +154,33 @@ class Peer:
 
     def fail(self, now: float, request: Request) -> None:
         peer = request.to.id
-        known = self.directory.peers.get(peer)
-        if known and known.contact.serial > request.to.serial:
+        known = self.table.peers.get(peer)
+        if known and known.record.serial > request.to.serial:
             return  # it has moved since we asked
         self.sample.forget(peer)
-        if self.liveness.failed(peer, linked=peer in self.links.all):
+        if self.detector.failed(peer, linked=peer in self.links.all):
             self.forget(now, request.to)
 
-    def forget(self, now: float, contact: Contact) -> None:
-        self.links.drop(now, contact.id)
-        self.sample.forget(contact.id)
-        self.directory.forget(contact.id)
-        if contact.id not in self.blocked:
-            self.liveness.bury(now, contact)
+    def forget(self, now: float, record: PeerRecord) -> None:
+        self.links.drop(now, record.id)
+        self.sample.forget(record.id)
+        self.table.forget(record.id)
+        if record.id not in self.blocked:
+            self.detector.bury(now, record)
 
     def block(self, now: float, peers: frozenset[bytes]) -> None:
         self.blocked = peers
         for peer in peers:
-            self.liveness.answered(peer)
+            self.detector.answered(peer)
             self.ballots.pop(peer, None)
             self.sample.forget(peer)
-            if known := self.directory.peers.get(peer):
-                self.forget(now, known.contact)
+            if known := self.table.peers.get(peer):
+                self.forget(now, known.record)
 
     def leave(self) -> list[Request]:
         """Tell the links. In a small swarm, tell everyone: they all poll us."""
-        small = len(self.directory) <= 2 * CYCLE
-        return self._to(self.directory.peers if small else self.links.all, Leave(self.profile))
+        small = len(self.table) <= 2 * CYCLE
+        return self._to(self.table.peers if small else self.links.all, Leave(self.profile))
 
     def _step(self) -> None:
         before = self._exact_profile
@@ -189,7 +189,7 @@ class Peer:
         elif neighbours := self.links.neighbours():
             self.oja.step(neighbours)
             self._exact_profile = self.oja.profile()
-        elif self.directory:  # with nobody reachable, the last profile is the best that we have
+        elif self.table:  # with nobody reachable, the last profile is the best that we have
             self.oja.rest()
             self._exact_profile = 0 * before
         self.profile = pack_profile(self._exact_profile)
@@ -208,35 +208,35 @@ class Peer:
             degree=degree if link.neighbour else degree + link.similarity,
             lease=self.pace.lease if link.told else 0,
             linked=True,
-            entries=self.probing.refer_link(now, peer, link) if asked else (),
+            entries=self.prober.refer_link(now, peer, link) if asked else (),
             fingerprint=None if link.has_ours == ours.version else ours,
         )
 
-    def _meet(self, now: float, sender: Contact, message: Message) -> None:
-        if not self.directory:
+    def _meet(self, now: float, sender: PeerRecord, message: Message) -> None:
+        if not self.table:
             self.pace.wake()
-        self.liveness.answered(sender.id)
+        self.detector.answered(sender.id)
         self.vicinity.trim(self.profile)
-        self.directory.meet(now, sender, message.profile)
+        self.table.meet(now, sender, message.profile)
         self.steadiness.check(sender, message)
 
     def _told(
-        self, now: float, sender: Contact, message: Probe | Refresh | Shuffle | Compare
+        self, now: float, sender: PeerRecord, message: Probe | Refresh | Shuffle | Compare
     ) -> list[Entry]:
-        return [] if sender.id in self.probing.disbelieved else self._hear(now, message.entries)
+        return [] if sender.id in self.prober.disbelieved else self._hear(now, message.entries)
 
     def _hear(self, now: float, entries: Iterable[Entry]) -> list[Entry]:
         believed = [
             entry
             for entry in entries
-            if (peer := entry.contact.id) != self.id
+            if (peer := entry.record.id) != self.id
             and peer not in self.blocked
-            and self.liveness.believes(now, entry)
+            and self.detector.believes(now, entry)
         ]
         for entry in believed:
-            self.directory.hear(now, entry)
+            self.table.hear(now, entry)
         return believed
 
     def _to(self, peers: Iterable[bytes], message: Message) -> list[Request]:
-        known = self.directory.peers
-        return [Request(known[peer].contact, message) for peer in peers if peer in known]
+        known = self.table.peers
+        return [Request(known[peer].record, message) for peer in peers if peer in known]

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from random import Random
 
 from peerprofile import limits
-from peerprofile.protocol.contacts import Contact
-from peerprofile.protocol.directory import Directory
 from peerprofile.protocol.messages import Entry
+from peerprofile.protocol.peer_table import PeerTable
+from peerprofile.protocol.records import PeerRecord
 
 SWAPPED = 4
 # The share of swaps that are with any known peer. Samples alone can fall apart into two swarms,
@@ -15,38 +15,38 @@ OUTSIDE = 0.125
 
 
 class Sample:
-    def __init__(self, directory: Directory, random: Random) -> None:
-        self._directory = directory
+    def __init__(self, table: PeerTable, random: Random) -> None:
+        self._table = table
         self._random = random
         # Each member with its profile, and when it last spoke for itself.
-        self.members: dict[bytes, tuple[Contact, bytes, float]] = {}
+        self.members: dict[bytes, tuple[PeerRecord, bytes, float]] = {}
 
-    def anyone(self) -> Contact | None:
+    def anyone(self) -> PeerRecord | None:
         return self._random.choice(list(self.members.values()))[0] if self.members else None
 
-    def partner(self) -> Contact | None:
+    def partner(self) -> PeerRecord | None:
         """The stalest member, taken out, which flushes the dead."""
         if not self.members or self._random.random() < OUTSIDE:
-            known = list(self._directory.peers.values())
-            return self._random.choice(known).contact if known else None
+            known = list(self._table.peers.values())
+            return self._random.choice(known).record if known else None
         return self.members.pop(min(self.members, key=lambda peer: self.members[peer][2]))[0]
 
     def offer(self, now: float) -> tuple[Entry, ...]:
         members = self._random.sample(list(self.members.values()), min(SWAPPED, len(self.members)))
         return tuple(
-            Entry(contact, min(max(0, now - heard), limits.AGE), profile, 0)
-            for contact, profile, heard in members
+            Entry(record, min(max(0, now - heard), limits.AGE), profile, 0)
+            for record, profile, heard in members
         )
 
     def merge(self, now: float, theirs: Sequence[Entry], offered: Sequence[Entry] = ()) -> None:
         """Theirs fill the free places, and then the places of those that we offered."""
-        spare = [entry.contact.id for entry in offered]
-        for contact, age, profile, _ in theirs[: SWAPPED + 1]:
-            held = self.members.get(contact.id)
+        spare = [entry.record.id for entry in offered]
+        for record, age, profile, _ in theirs[: SWAPPED + 1]:
+            held = self.members.get(record.id)
             while not held and len(self.members) >= limits.SAMPLE and spare:
                 self.members.pop(spare.pop(), None)
             if now - age >= held[2] if held else len(self.members) < limits.SAMPLE:
-                self.members[contact.id] = (contact, profile, now - age)
+                self.members[record.id] = (record, profile, now - age)
 
     def forget(self, peer: bytes) -> None:
         self.members.pop(peer, None)

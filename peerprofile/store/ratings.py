@@ -13,7 +13,7 @@ from peerprofile.errors import PeerprofileError
 from peerprofile.store.database import transaction
 from peerprofile.taste.items import Item
 from peerprofile.taste.matching import find
-from peerprofile.taste.merging import Collection
+from peerprofile.taste.merging import RatingSet
 from peerprofile.taste.ratings import Rating
 from peerprofile.taste.titles import normalise
 
@@ -38,7 +38,7 @@ def add(db: sqlite3.Connection, ratings: Iterable[Rating]) -> int:
     ratings = list(ratings)
     with transaction(db):
         before = _read(db)
-        collection = Collection(before)
+        collection = RatingSet(before)
         collection.add_all(ratings)
         return _write(db, before, collection.ratings)
 
@@ -108,7 +108,7 @@ def _locate(ratings: dict[int, Rating], item: str | Item, *, create: bool) -> in
         if found:
             return found[0]
         item = Item.parse(item)
-    collection = Collection(ratings)
+    collection = RatingSet(ratings)
     number = collection.add(Rating(item, None))
     if not ratings.keys() <= collection.ratings.keys():
         # The item may come from a ballot, whose word must not join two of the person's ratings.

@@ -12,7 +12,7 @@ from peerprofile.importers.sources import Given
 from peerprofile.store import ratings
 from peerprofile.store.database import open_store
 from peerprofile.store.folder import Folder
-from peerprofile.taste.merging import Collection
+from peerprofile.taste.merging import RatingSet
 
 
 def import_files(
@@ -29,7 +29,7 @@ def import_files(
     with open_store(folder) as db:
         if options.dry_run:
             before = dict(enumerate(ratings.load(db)))
-            after = Collection(before)
+            after = RatingSet(before)
             after.add_all(found)
             report.changed = sum(before.get(n) != rating for n, rating in after.ratings.items())
         else:

@@ -73,7 +73,7 @@ def spellings(item: Item) -> set[str]:
     return {normalise(title + end) for title in (item.title, *item.aliases) for end in endings}
 
 
-class Familiar:
+class SeenItems:
     """The items that a person already knows, for the last check before one is recommended.
 
     It is looser than keys: hiding one good item costs less than offering one already rated.

@@ -16,7 +16,7 @@ _NAMESAKES = 32
 _DATED = re.compile(r"(.+) ([12][0-9]{3})")
 
 
-class Collection:
+class RatingSet:
     """Ratings by number. A number stays with its item, so the store can write only the changes."""
 
     def __init__(self, ratings: Mapping[int, Rating] | None = None) -> None:
@@ -34,7 +34,7 @@ class Collection:
 
     def add_all(self, ratings: Iterable[Rating]) -> None:
         """Add one import. What has no equal here may still be another service's near spelling."""
-        batch = Collection()
+        batch = RatingSet()
         for rating in ratings:
             batch.add(rating)
         unclaimed = set(self.ratings)

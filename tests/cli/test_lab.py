@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from peerprofile.lab.builtin import builtin
+from peerprofile.lab.data.builtin import builtin
 from tests.support.cli import COMMAND, cli, cli_json, error_line
 
 PEOPLE = builtin(32, 0).people

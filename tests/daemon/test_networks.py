@@ -9,9 +9,9 @@ import pytest
 
 from peerprofile.errors import PeerprofileError
 from peerprofile.net import keys
+from peerprofile.net.discovery.invites import Invite
 from peerprofile.net.envelopes import Sealer
-from peerprofile.net.invites import Invite
-from peerprofile.net.presence import Presence
+from peerprofile.net.nat.advertise import Advertiser
 from peerprofile.protocol.addresses import Address
 from peerprofile.protocol.swarm import SwarmSettings
 from tests.support.daemons import knows, recommended, until
@@ -44,25 +44,28 @@ async def test_a_seed_is_tried_less_and_less_often(daemons, monkeypatch):
         async def sleep(seconds):
             pauses.append(seconds)
             if len(pauses) == 12:
-                ben.node.seeds.outcomes = {}
+                ben.node.bootstrap.outcomes = {}
 
         with monkeypatch.context() as patch:
             patch.setattr(asyncio, "sleep", sleep)
-            await ben.node.seeds.run(1, lambda: True)
+            await ben.node.bootstrap.run(1, lambda: True)
     assert pauses == sorted(pauses) and (pauses[0], pauses[-1]) == (1, 30)
 
 
 @pytest.mark.parametrize("wildcard", ["0.0.0.0", "::"])
 def test_a_wildcard_is_never_advertised_and_the_address_seen_is_learnt(wildcard):
     sealer = Sealer(bytes(32), SECRET, SwarmSettings(), 1)
-    presence, seen = Presence(sealer, Address(wildcard, 7700), None), Address("203.0.113.9", 7700)
-    presence.talking_to("203.0.113.1")
-    presence.seen_as(seen.host)
-    assert seen in presence.candidates() and seen not in sealer.contact.addresses
-    presence.reached = [seen]
-    presence.publish()
-    assert sealer.contact.addresses[0] == seen
-    assert not any(a.is_wildcard for a in (*sealer.contact.addresses, *presence.for_invite()))
+    advertiser, seen = (
+        Advertiser(sealer, Address(wildcard, 7700), None),
+        Address("203.0.113.9", 7700),
+    )
+    advertiser.talking_to("203.0.113.1")
+    advertiser.seen_as(seen.host)
+    assert seen in advertiser.candidates() and seen not in sealer.record.addresses
+    advertiser.reached = [seen]
+    advertiser.publish()
+    assert sealer.record.addresses[0] == seen
+    assert not any(a.is_wildcard for a in (*sealer.record.addresses, *advertiser.for_invite()))
 
 
 async def test_advertise_overrides_what_is_listened_on(daemons):

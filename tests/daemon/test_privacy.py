@@ -6,7 +6,7 @@ from collections import defaultdict
 import msgpack
 
 from peerprofile.net import keys
-from peerprofile.net.dialling import Dialler
+from peerprofile.net.http.client import HttpClient
 from peerprofile.taste.ballots import Ballot, hashed_keys
 from peerprofile.taste.fingerprint import Fingerprint
 from peerprofile.taste.items import Item
@@ -29,7 +29,7 @@ FIELDS = {
 }
 
 
-class Tap(Dialler):
+class Tap(HttpClient):
     def __init__(self):
         super().__init__()
         self.exchanges = []
@@ -61,7 +61,7 @@ async def test_nothing_leaves_but_256_likes_without_stars(daemons):
     hidden += [Rating(item, 5, private=True) for item in PRIVATE]
     give(daemons.root / "ann", hidden + [Rating(item, None, dismissed=True) for item in UNRATED])
     daemons.stack.push_async_callback((tap := Tap()).close)
-    ann = await daemons.start("ann", dialler=tap)
+    ann = await daemons.start("ann", http_client=tap)
     # The others like what she hides, in case she only echoes it.
     theirs = [Rating(item, 5) for item in LIKES[:40] + DISLIKES + PRIVATE]
     others = [await daemons.start(name, theirs, ann, tap) for name in ("ben", "cat")]
@@ -77,7 +77,7 @@ async def test_nothing_leaves_but_256_likes_without_stars(daemons):
     await everyone_asks()
     await daemons.stop(ann)
     rate_likes(5, 3.75)  # other stars for the same likes must not show
-    ann = await daemons.start("ann", dialler=tap)
+    ann = await daemons.start("ann", http_client=tap)
     await everyone_asks()
     await asyncio.gather(*map(daemons.stop, (ann, *others)))
 

@@ -10,10 +10,11 @@ from peerprofile.daemon import queries
 from peerprofile.daemon.daemon import Daemon
 from peerprofile.daemon.queries import Query
 from peerprofile.daemon.settings import Settings
-from peerprofile.lab import scoring, simulation
-from peerprofile.lab.baselines import Central
-from peerprofile.lab.spectrum import link_matrix, off_subspace
-from peerprofile.net.dialling import Dialler
+from peerprofile.lab.eval import scoring
+from peerprofile.lab.eval.baselines import Central
+from peerprofile.lab.sim import simulation
+from peerprofile.lab.sim.spectrum import link_matrix, off_subspace
+from peerprofile.net.http.client import HttpClient
 from peerprofile.protocol.swarm import SwarmSettings
 from peerprofile.store.folder import Folder
 from peerprofile.store.ratings import dismiss
@@ -28,11 +29,11 @@ TASTES = 8
 async def opened(daemons, people):
     """With no timers, which would keep a slow machine too busy to start and ask them all."""
     swarm, joining = {}, {"dimensions": TASTES}
-    daemons.stack.push_async_callback((dialler := Dialler()).close)
+    daemons.stack.push_async_callback((http_client := HttpClient()).close)
     for user, ratings in people.items():
         give(daemons.root / user, ratings)
         settings = Settings(listen="127.0.0.1:0", api="off", round=0.01, **joining)
-        daemon = swarm[user] = Daemon(Folder(daemons.root / user), settings, dialler)
+        daemon = swarm[user] = Daemon(Folder(daemons.root / user), settings, http_client)
         await daemon.open()
         daemons.stack.push_async_exit(daemon)
         daemon.node.peer.pace.quickest = daemon.node.peer.pace.pause = 60  # for long leases

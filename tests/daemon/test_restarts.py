@@ -10,8 +10,8 @@ import pytest
 
 from peerprofile.daemon.queries import Query
 from peerprofile.errors import PeerprofileError
-from peerprofile.net.dialling import ExchangeError
-from peerprofile.net.invites import Invite
+from peerprofile.net.discovery.invites import Invite
+from peerprofile.net.http.client import ExchangeError
 from peerprofile.protocol.addresses import Address
 from peerprofile.store import state
 from peerprofile.store.folder import Folder
@@ -48,7 +48,7 @@ async def test_all_peers_restart_without_the_seed_and_resume_their_profiles(daem
         restarted.append(daemon := await daemons.start(name, **moved))
         assert np.array_equal(daemon.node.peer.oja.x, before.node.peer.oja.x)
         assert daemon.status()["profile"] == before.status()["profile"] is not None
-        assert daemon.node.seeds.outcomes == {founder.site.listening: "unreachable"}
+        assert daemon.node.bootstrap.outcomes == {founder.site.listening: "unreachable"}
     await until(lambda: all(daemon.status()["links"] == 2 for daemon in restarted))
     assert await recommended(restarted[0]) == {"Cat's Own (2000)", "Dan's Own (2000)"}
 
@@ -57,14 +57,14 @@ async def test_a_killed_peer_outruns_the_records_that_it_had_not_saved(daemons):
     ann = await daemons.start("ann")
     saved, sealer = state.read(ann.folder), ann.node.transport.sealer
     for _ in range(300):
-        sealer.publish(sealer.contact.addresses, ())
+        sealer.publish(sealer.record.addresses, ())
     await daemons.stop(ann)
     state.write(ann.folder, saved)
-    assert (await daemons.start("ann")).node.transport.sealer.contact.serial > sealer.contact.serial
+    assert (await daemons.start("ann")).node.transport.sealer.record.serial > sealer.record.serial
 
 
 class Unplugged:
-    """In a Dialler's place, since the sample's addresses are no longer ours to dial."""
+    """In a HttpClient's place, since the sample's addresses are no longer ours to dial."""
 
     def __init__(self):
         self.dialled = set()
@@ -76,10 +76,10 @@ class Unplugged:
 
 async def test_a_daemon_resumes_from_the_sample_state(daemons):
     state.write(folder := Folder(daemons.root / "ann"), json.loads(SAMPLE.read_text()))
-    ann = await daemons.start("ann", dialler=(dialler := Unplugged()), round=600)
+    ann = await daemons.start("ann", http_client=(http_client := Unplugged()), round=600)
     status, ben = ann.status(), Address("127.0.0.1", 45979)
     assert (ann.invite().secret, ann.founded) == ("the secret of the sample", False)
-    assert (status["dimensions"], status["blocked"], dialler.dialled) == (2, ["ab" * 32], {ben})
+    assert (status["dimensions"], status["blocked"], http_client.dialled) == (2, ["ab" * 32], {ben})
     assert status["profile"] == pytest.approx([-0.953, -0.299], abs=0.01)
     [known] = ann.node.members()
     assert (known.id.hex()[:8], known.addresses) == ("2df04125", (ben,))

@@ -70,7 +70,7 @@ async def test_joining_another_swarm_keeps_the_ratings_and_the_id(daemons, frien
     await daemons.stop(await daemons.start("ben", join=cat))
     ben = await daemons.start("ben")
     await until(lambda: knows(cat, ben))
-    assert {rating.name: rating.stars for rating in ben.library.history.ratings} == BEN
+    assert {rating.name: rating.stars for rating in ben.ratings.history.ratings} == BEN
     assert ben.status()["id"] == before
     assert await recommended(cat) == set(BEN)
     assert await recommended(ben) == {"Alien (1979)"}

@@ -3,7 +3,7 @@
 import json
 import sys
 
-from peerprofile.net.mdns import SERVICE
+from peerprofile.net.discovery.mdns import SERVICE
 from tests.support.daemons import wait_for
 
 SECRET = {"PEERPROFILE_SECRET": "a secret that only members have"}

@@ -6,8 +6,8 @@ import socket
 import aiohttp
 import pytest
 
-from peerprofile.net.dialling import ExchangeError
-from peerprofile.net.seeds import resolve
+from peerprofile.net.discovery.bootstrap import resolve
+from peerprofile.net.http.client import ExchangeError
 from peerprofile.protocol.addresses import Address
 from tests.support.sockets import ask, member_of, record
 from tests.support.wire import PING, PROFILE, sign
@@ -34,7 +34,7 @@ async def dialled(monkeypatch):
 async def daemon(daemons, dialled):
     daemon = await daemons.start("a", round=600)
     with pytest.raises(ExchangeError):  # proves, on loopback, that the fake is in the way
-        await daemon.node.transport.asker.hello(daemon.site.listening)
+        await daemon.node.transport.client.hello(daemon.site.listening)
     assert dialled.pop() == "127.0.0.1"
     return daemon
 
@@ -49,7 +49,7 @@ def resolve_to(monkeypatch, *hosts):
 async def from_afar(daemon, member, message):
     """As if from another machine."""
     request = member.request(record(daemon), message)
-    answer = await daemon.node.transport.answerer.respond(request, local=False)
+    answer = await daemon.node.transport.server.respond(request, local=False)
     return member.open_answer(record(daemon).id, request, answer)
 
 
@@ -60,16 +60,16 @@ def gossip(*records):
 async def test_the_dialler_refuses_forbidden_hosts(daemon, dialled):
     for host in FORBIDDEN:
         with pytest.raises(ExchangeError, match="forbidden"):
-            await daemon.site.dialler.post(Address(host, 80), b"")
+            await daemon.site.http_client.post(Address(host, 80), b"")
         with pytest.raises(ExchangeError, match="forbidden"):
-            await daemon.site.dialler.open_socket(Address(host, 80), "")
+            await daemon.site.http_client.open_socket(Address(host, 80), "")
     assert not dialled
 
 
 async def test_a_name_is_judged_by_what_it_resolves_to(daemon, dialled, monkeypatch):
     resolve_to(monkeypatch, *FORBIDDEN, "127.0.0.1", HARMLESS)
     with pytest.raises(ExchangeError):
-        await daemon.site.dialler.post(Address("peer.example", 80), b"")
+        await daemon.site.http_client.post(Address("peer.example", 80), b"")
     assert dialled == {HARMLESS}
     # A seed is the user's own word, so it may be on loopback.
     assert [a.host for a in await resolve(Address("peer.example", 80))] == ["127.0.0.1", HARMLESS]
@@ -97,4 +97,4 @@ async def test_gossip_cannot_move_another_member(daemon):
     forged = sign(liar.key, [honest.id, 99, bytes(12), [f"{HARMLESS}:3"], [], [b"", b"", 0]])
     assert (await ask(liar, daemon, gossip(forged)))["reason"] == "invalid"
     assert (await ask(liar, daemon, gossip(old)))["kind"] == "compare"
-    assert daemon.node.peer.directory.peers[honest.id].contact.signed == honest.signed
+    assert daemon.node.peer.table.peers[honest.id].record.signed == honest.signed

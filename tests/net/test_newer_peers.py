@@ -1,4 +1,4 @@
-from peerprofile.protocol.contacts import read_contact
+from peerprofile.protocol import records
 from tests.support.daemons import until
 from tests.support.sockets import ask, member_of, mock, ok, post, record
 from tests.support.wire import PING, read_record, sign
@@ -57,5 +57,5 @@ async def test_a_peer_that_does_not_know_our_kind_is_shown_and_kept(daemons):
     async with mock(respond) as address:
         await ask(member := member_of(daemon, [address]), daemon, PING)
         await until(lambda: daemon.status()["failures"].get("unknown kind", 0) > 5)
-        assert daemon.node.members() == [read_contact(member.signed)]
+        assert daemon.node.members() == [records.read_record(member.signed)]
     assert "should upgrade" in daemon.status()["notices"][0]

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import pytest
 
+from peerprofile.net.discovery.invites import Invite
 from peerprofile.net.envelopes import VERSION, Sealer
-from peerprofile.net.invites import Invite
 from peerprofile.protocol.addresses import Address
 from peerprofile.protocol.codec import Codec, pack, unpack
-from peerprofile.protocol.contacts import read_contact
+from peerprofile.protocol.records import read_record
 from peerprofile.protocol.swarm import SwarmSettings
 from peerprofile.taste.ballots import Ballot, open_item
 from peerprofile.taste.fingerprint import Fingerprint
@@ -69,11 +69,11 @@ def record():
     ann.publish(ADDRESSES, RELAYS)
     ann.publish_likes(LIKES_VERSION)
     hello = ann.seal_request(None, None)
-    sent = {"records": [ann.contact.signed, ben.contact.signed]}
+    sent = {"records": [ann.record.signed, ben.record.signed]}
     sent["hello"] = [hello, ben.seal_greeting(hello, ADDRESSES[0].host)]
-    for name, pair in exchanges(ann.contact.signed).items():
+    for name, pair in exchanges(ann.record.signed).items():
         asked, answer = (codec.encode(codec.decode(unpack(pack(f)), local=False)) for f in pair)
-        request = ann.seal_request(ben.contact, asked)
+        request = ann.seal_request(ben.record, asked)
         sent[name] = [request, ben.seal_answer(ben.open_envelope(request), answer)]
     sample = {name: [part.hex() for part in parts] for name, parts in sent.items()}
     sample["invite"] = str(Invite(SECRET, SWARM, ADDRESSES))
@@ -85,7 +85,7 @@ class Recording:
     def __init__(self, version):
         self.sample = json.loads((SAMPLES / f"version-{version}.json").read_text())
         self.ann, self.ben = sealers()
-        self.ann.contact, self.ben.contact = map(read_contact, self.sent("records"))
+        self.ann.record, self.ben.record = map(read_record, self.sent("records"))
 
     def sent(self, name):
         return map(bytes.fromhex, self.sample[name])
@@ -93,8 +93,8 @@ class Recording:
     def opened(self, name):
         request, answer = self.sent(name)
         envelope = self.ben.open_envelope(request)
-        assert envelope.sender.id == self.ann.contact.id
-        to = None if name == "hello" else self.ben.contact
+        assert envelope.sender.id == self.ann.record.id
+        to = None if name == "hello" else self.ben.record
         return self.ben.open_message(envelope), self.ann.open_answer(to, request, answer)
 
 
@@ -106,7 +106,7 @@ def recording(request):
 def test_every_exchange_opens_and_holds_what_this_release_would_say(recording):
     """So titles still give the same keys and bits, without which releases would not match."""
     codec = Codec(SWARM)
-    for name, pair in exchanges(recording.ann.contact.signed).items():
+    for name, pair in exchanges(recording.ann.record.signed).items():
         for fields, expected in zip(recording.opened(name), pair, strict=True):
             assert fields == unpack(pack(expected)), name
             written = unpack(pack(codec.encode(codec.decode(fields, local=False))))
@@ -115,7 +115,7 @@ def test_every_exchange_opens_and_holds_what_this_release_would_say(recording):
 
 def test_every_message_is_written_as_the_recorded_bytes(recording):
     codec, kinds = Codec(SWARM), set()
-    for name in exchanges(recording.ann.contact.signed):
+    for name in exchanges(recording.ann.record.signed):
         for fields in recording.opened(name):
             assert pack(codec.encode(codec.decode(fields, local=False))) == pack(fields), name
             kinds.add(fields["kind"])
@@ -132,11 +132,11 @@ def test_numbers_and_items_mean_what_they_meant(recording):
 
 
 def test_the_record_the_greeting_and_the_invite_are_read(recording):
-    contact, (message, greeting) = recording.ann.contact, recording.opened("hello")
-    assert (contact.serial, contact.addresses, contact.relays) == (3, ADDRESSES, RELAYS)
-    assert contact.likes == LIKES_VERSION
+    record, (message, greeting) = recording.ann.record, recording.opened("hello")
+    assert (record.serial, record.addresses, record.relays) == (3, ADDRESSES, RELAYS)
+    assert record.likes == LIKES_VERSION
     assert (message, greeting.swarm, greeting.seen) == (None, SWARM, "192.0.2.1")
-    assert greeting.contact.signed == recording.ben.contact.signed
+    assert greeting.record.signed == recording.ben.record.signed
     assert Invite.parse(recording.sample["invite"]) == Invite(SECRET, SWARM, ADDRESSES)
 
 

@@ -7,13 +7,13 @@ import pytest
 from peerprofile import limits
 from peerprofile.daemon import membership
 from peerprofile.daemon.settings import Settings
-from peerprofile.net import dialling
-from peerprofile.net.counters import Notices
-from peerprofile.net.rates import Rates
+from peerprofile.net.http import client
+from peerprofile.net.rates import RateLimiter
 from peerprofile.net.recognition import Recognition
+from peerprofile.net.stats import Notices
 from peerprofile.protocol.addresses import Address, scope
-from peerprofile.protocol.contacts import read_contact
 from peerprofile.protocol.messages import Ping, Request
+from peerprofile.protocol.records import read_record
 from tests.support.sockets import ask, member_of, mock, ok, post
 from tests.support.wire import PING, PROFILE
 
@@ -44,20 +44,25 @@ async def test_no_table_grows_with_the_number_of_keys(daemons, monkeypatch):
             member = member_of(daemon, [address, f"localhost:{address.port}"])
             await post(daemon, member.hello())
             await ask(member, daemon, {"kind": f"kind {number}"})
-            request = Request(read_contact(member.signed), Ping(PROFILE))
-            await daemon.node.transport.asker.exchange(request)
+            request = Request(read_record(member.signed), Ping(PROFILE))
+            await daemon.node.transport.client.exchange(request)
     sizes = table_sizes(daemon.node.transport)
-    assert {"Sealer._windows", "Sealer._pair_keys", "Rates._buckets", "Asker._worked"} < {*sizes}
+    assert {
+        "Sealer._windows",
+        "Sealer._pair_keys",
+        "RateLimiter._buckets",
+        "PeerClient._worked",
+    } < {*sizes}
     assert max(sizes.values()) == 12, sizes
 
 
-@pytest.mark.parametrize("cached", [read_contact, scope, dialling._url])
+@pytest.mark.parametrize("cached", [read_record, scope, client._url])
 def test_caches_have_a_size(cached):
-    assert cached.cache_info().maxsize <= limits.VERIFIED_CONTACTS
+    assert cached.cache_info().maxsize <= limits.VERIFIED_RECORDS
 
 
 def test_a_rate_allows_a_burst_and_then_its_pace():
-    rates = Rates(20)
+    rates = RateLimiter(20)
     assert sum(rates.allow(0, b"a") for _ in range(999)) == limits.REQUEST_BURST
     assert sum(rates.allow(2, b"a") for _ in range(999)) == 40
     assert sum(rates.allow(9999, b"a") for _ in range(999)) == limits.REQUEST_BURST

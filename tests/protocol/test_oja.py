@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from peerprofile import limits
-from peerprofile.lab import simulation
-from peerprofile.lab.spectrum import off_subspace
+from peerprofile.lab.sim import simulation
+from peerprofile.lab.sim.spectrum import off_subspace
 from peerprofile.protocol.averaging import Average
 from peerprofile.protocol.oja import Neighbour, Oja
 from peerprofile.protocol.swarm import SwarmSettings

@@ -6,12 +6,20 @@ from hypothesis import strategies as st
 from nacl.signing import SigningKey
 
 from peerprofile import limits
-from peerprofile.lab.simulator import Simulator
+from peerprofile.lab.sim.simulator import Simulator
 from peerprofile.protocol.codec import Codec, pack, unpack
-from peerprofile.protocol.contacts import sign_contact
 from peerprofile.protocol.links import CHOSEN
-from peerprofile.protocol.messages import ANSWERS, Entry, Poll, Refresh, Request, Shuffle, Vote
-from peerprofile.protocol.polling import Polling
+from peerprofile.protocol.messages import (
+    ANSWERS,
+    Entry,
+    Refresh,
+    Request,
+    Shuffle,
+    Vote,
+    VoteRequest,
+)
+from peerprofile.protocol.poll import Poll
+from peerprofile.protocol.records import sign_record
 from peerprofile.taste.ballots import Ballot
 from tests.support.swarms import items, liking, offered, swarm
 
@@ -25,7 +33,7 @@ def test_any_order_of_messages_leaves_a_peer_sound(random, steps):
     members = swarm(5).members
     codec, now, under_way = Codec(next(iter(members.values())).peer.swarm), 0, []
     for member in members.values():
-        member.peer.introduce(0, [Entry(m.contact, 0, bytes(16), 0) for m in members.values()])
+        member.peer.introduce(0, [Entry(m.record, 0, bytes(16), 0) for m in members.values()])
         member.peer.share(0, items(*random.sample(range(8), 4)))
     for step in random.choices(STEPS, k=steps):
         member = random.choice(list(members.values()))
@@ -48,15 +56,15 @@ def test_any_order_of_messages_leaves_a_peer_sound(random, steps):
             if step == "lose":
                 asker.peer.fail(now, request)
             elif answer:
-                asker.peer.receive(now, request, other.contact, message)
+                asker.peer.receive(now, request, other.record, message)
             else:
-                answer = other.peer.answer(now, asker.contact, message)
+                answer = other.peer.answer(now, asker.record, message)
                 assert type(answer) is ANSWERS[type(message)]
                 under_way.append((asker, request, answer))
         for peer in (member.peer for member in members.values()):
-            assert peer.id not in peer.directory.peers
-            assert peer.links.chosen.keys() <= peer.links.all.keys() <= peer.directory.peers.keys()
-            assert not peer.liveness.silent.keys() & peer.directory.peers.keys()
+            assert peer.id not in peer.table.peers
+            assert peer.links.chosen.keys() <= peer.links.all.keys() <= peer.table.peers.keys()
+            assert not peer.detector.silent.keys() & peer.table.peers.keys()
             assert np.isfinite(peer.oja.x).all() and np.isfinite(peer.oja.phi.value).all()
 
 
@@ -64,23 +72,23 @@ def test_a_crowd_of_new_keys_fills_no_table_past_its_cap():
     [member] = swarm(1).up()
     peer, random = member.peer, Random(0)
     keys = [SigningKey(random.randbytes(32)) for _ in range(1500)]
-    crowd = [sign_contact(key, 1, bytes(12), [], [], peer.likes) for key in keys]
-    polling = Polling(peer)
-    for contact in crowd:
+    crowd = [sign_record(key, 1, bytes(12), [], [], peer.likes) for key in keys]
+    poll = Poll(peer)
+    for record in crowd:
         profile = random.randbytes(16)
         told = tuple(Entry(c, 0, profile, 1) for c in random.sample(crowd, limits.ENTRIES))
         choosing = Refresh(profile, b"", np.ones(16), 1, 999, True, told, peer.links.fingerprint)
-        peer.answer(0, contact, choosing)
-        peer.answer(0, contact, Shuffle(profile, np.zeros((16, 16)), told))
-        polling.count(contact.id, Vote(profile, Ballot.of(())))
+        peer.answer(0, record, choosing)
+        peer.answer(0, record, Shuffle(profile, np.zeros((16, 16)), told))
+        poll.count(record.id, Vote(profile, Ballot.of(())))
     assert len(peer.links.all) == limits.LINKS
     assert len(peer.links.chosen) == CHOSEN
-    assert len(peer.directory) <= limits.KNOWN_PEERS
+    assert len(peer.table) <= limits.KNOWN_PEERS
     assert len(peer.sample.members) == limits.SAMPLE
     assert len(peer.ballots) == 2 * limits.VOTERS
-    for contact in crowd * 3:
-        peer.fail(1, Request(contact, Poll(peer.profile, b"")))
-    assert len(peer.liveness.silent) == limits.SILENT_PEERS
+    for record in crowd * 3:
+        peer.fail(1, Request(record, VoteRequest(peer.profile, b"")))
+    assert len(peer.detector.silent) == limits.SILENT_PEERS
     assert not peer.links.all
 
 
@@ -109,10 +117,10 @@ def test_a_blocked_peer_is_forgotten_and_gossip_does_not_bring_it_back():
     simulator = swarm(10)
     simulator.run(15)
     member, unwanted, *_ = simulator.up()
-    assert unwanted.peer.id in member.peer.directory.peers
+    assert unwanted.peer.id in member.peer.table.peers
     member.peer.block(simulator.now, frozenset([unwanted.peer.id]))
     # The transport refuses its own requests, and the simulator has none.
     unwanted.peer.block(simulator.now, frozenset([member.peer.id]))
     simulator.run(30)
-    assert unwanted.peer.id not in member.peer.directory.peers
-    assert len(member.peer.directory) == 8
+    assert unwanted.peer.id not in member.peer.table.peers
+    assert len(member.peer.table) == 8

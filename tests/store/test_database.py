@@ -33,7 +33,8 @@ IN_SAMPLE = [
 KILLED_IMPORT = """
 import os, sys
 from pathlib import Path
-from peerprofile.store import ratings, transfer
+from peerprofile.store import ratings
+from peerprofile.store import transfer
 
 folder, steps = transfer.Folder(sys.argv[1]), iter(range(int(sys.argv[3])))
 found, _ = transfer.read_ratings([Path(sys.argv[2])], transfer.Options())
@@ -44,7 +45,8 @@ with transfer.open_store(folder) as db:
 """
 KILLED_RATER = """
 import itertools, sys
-from peerprofile.store import ratings, transfer
+from peerprofile.store import ratings
+from peerprofile.store import transfer
 
 for n in itertools.count():
     with transfer.open_store(transfer.Folder(sys.argv[1])) as db:

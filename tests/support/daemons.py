@@ -107,14 +107,14 @@ class Daemons:
     def __init__(self, root):
         self.root, self.stack = root, AsyncExitStack()
 
-    async def start(self, name, ratings=None, join=None, dialler=None, **settings):
+    async def start(self, name, ratings=None, join=None, http_client=None, **settings):
         """`join` is a Daemon, an invite or an address."""
         if ratings:
             give(self.root / name, ratings)
         defaults = {"listen": "127.0.0.1:0", "api": "off", "round": 0.05}
         if join:
             defaults["join"] = [str(join.invite() if isinstance(join, Daemon) else join)]
-        daemon = Daemon(Folder(self.root / name), Settings(**defaults | settings), dialler)
+        daemon = Daemon(Folder(self.root / name), Settings(**defaults | settings), http_client)
         return await self.stack.enter_async_context(daemon)
 
     async def stop(self, daemon):
@@ -122,7 +122,7 @@ class Daemons:
 
 
 def knows(daemon, *others):
-    return all(other.node.peer.id in daemon.node.peer.directory.peers for other in others)
+    return all(other.node.peer.id in daemon.node.peer.table.peers for other in others)
 
 
 async def recommended(daemon, **query):

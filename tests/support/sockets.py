@@ -65,7 +65,7 @@ async def post(daemon, body):
 
 
 def record(daemon):
-    return daemon.node.transport.sealer.contact
+    return daemon.node.transport.sealer.record
 
 
 def member_of(daemon, addresses=()):

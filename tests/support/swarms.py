@@ -2,9 +2,10 @@
 
 from functools import cache
 
-from peerprofile.lab import builtin, scoring
-from peerprofile.lab.faults import Trial
-from peerprofile.lab.simulator import Conditions, Simulator
+from peerprofile.lab.data import builtin
+from peerprofile.lab.eval import scoring
+from peerprofile.lab.sim.faults import Trial
+from peerprofile.lab.sim.simulator import Conditions, Simulator
 from peerprofile.taste.items import Item
 from peerprofile.taste.ratings import Rating
 

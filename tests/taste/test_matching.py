@@ -1,7 +1,7 @@
 import pytest
 
 from peerprofile.taste.items import Item
-from peerprofile.taste.matching import Familiar, find
+from peerprofile.taste.matching import SeenItems, find
 
 STORED = [
     Item("film", "The Matrix", 1999, ids=("imdb:tt0133093",)),
@@ -61,11 +61,11 @@ def test_what_a_person_types_finds_the_item(typed, places):
     ],
 )
 def test_familiar_hides_other_spellings_but_not_other_items(known, offered, hidden):
-    assert (Item.parse(offered) in Familiar([Item.parse(known)])) is hidden
+    assert (Item.parse(offered) in SeenItems([Item.parse(known)])) is hidden
 
 
 def test_a_sequel_is_familiar_under_its_subtitle_alone():
     long = Item.parse("Star Wars: Episode V - The Empire Strikes Back (1980)")
     short = Item.parse("The Empire Strikes Back (1980)")
-    assert long in Familiar([short]) and short in Familiar([long])
-    assert long not in Familiar([Item.parse("The Empire Strikes Back (2004)")])
+    assert long in SeenItems([short]) and short in SeenItems([long])
+    assert long not in SeenItems([Item.parse("The Empire Strikes Back (2004)")])

@@ -1,5 +1,5 @@
 from peerprofile.taste.items import Item
-from peerprofile.taste.merging import Collection
+from peerprofile.taste.merging import RatingSet
 from peerprofile.taste.ratings import Rating
 
 
@@ -7,7 +7,7 @@ def after(*imports):
     """What is held after each list is imported. A second go at any of them must add nothing."""
     ratings = {}
     for batch in (*imports, *imports):
-        collection = Collection(ratings)
+        collection = RatingSet(ratings)
         collection.add_all(batch)
         ratings = collection.ratings
     return list(ratings.values())
@@ -32,7 +32,7 @@ def test_an_item_with_two_titles_joins_both_and_keeps_them_private():
 def test_an_item_that_gains_an_id_joins_the_one_it_was_kept_from():
     """Found by fuzzing: the two merged only when they were exported and read back."""
     spellings = [("A", ("imdb:tt1", "tmdb:1")), ("B", ("tmdb:2",)), ("B", ("imdb:tt1", "tmdb:2"))]
-    collection = Collection()
+    collection = RatingSet()
     for title, ids in spellings:
         collection.add(Rating(Item("film", title, 1999, ids=ids), 4))
     assert len(collection.ratings) == 1
@@ -66,7 +66,7 @@ def test_a_short_series_joins_the_film_that_another_service_calls_it():
 
 def test_an_import_gives_a_hasty_name_its_proper_spelling():
     for typed in ("the matrix 1999", "the matrix (1999)", "tt0133093"):
-        collection = Collection({1: rated(typed, private=True)})
+        collection = RatingSet({1: rated(typed, private=True)})
         collection.add_all([rated("The Matrix (1999) [imdb:tt0133093]")])
         [rating] = collection.ratings.values()
         assert (rating.name, rating.private) == ("The Matrix (1999)", True)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from peerprofile.errors import PeerprofileError
-from peerprofile.lab.datasets import DataSet
+from peerprofile.lab.data.datasets import DataSet
 from peerprofile.lab.paper.measures import squared_distances
 from peerprofile.lab.paper.models import Floats
 from peerprofile.lab.paper.rating_profiles import profiles

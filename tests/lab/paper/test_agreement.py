@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from peerprofile.errors import PeerprofileError
-from peerprofile.lab.builtin import builtin
-from peerprofile.lab.datasets import read
-from peerprofile.lab.generated import generate
+from peerprofile.lab.data.builtin import builtin
+from peerprofile.lab.data.datasets import read
+from peerprofile.lab.data.generated import generate
 from peerprofile.lab.paper.agreement import agreement, select
 from peerprofile.lab.paper.experiments import agreement as experiment
 

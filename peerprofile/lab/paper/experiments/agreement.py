@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from peerprofile.lab.datasets import DataSet
+from peerprofile.lab.data.datasets import DataSet
 from peerprofile.lab.paper.agreement import agreement, select
 from peerprofile.lab.paper.experiments.report import Panel, Progress, Report
 

@@ -1,0 +1,102 @@
+"""A peer inside someone else's asyncio program."""
+
+import json
+import os
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from peerprofile.daemon import status
+from peerprofile.daemon.config import configure, unknown_setting
+from peerprofile.daemon.daemon import Daemon
+from peerprofile.daemon.queries import Query
+from peerprofile.daemon.settings import SETTINGS, checked
+from peerprofile.errors import NotRunningError
+from peerprofile.store import ratings
+from peerprofile.store.folder import Folder
+from peerprofile.taste.sharing import describe
+
+Value = TypeVar("Value")
+
+
+class EmbeddedPeer:
+    """What `embed` gives: the methods of `Client` as coroutines, with the same results."""
+
+    def __init__(self, daemon: Daemon) -> None:
+        self._running: Daemon | None = daemon
+
+    async def status(self) -> dict[str, Any]:
+        return self._daemon.status()
+
+    async def peers(self) -> list[dict[str, Any]]:
+        return status.peers(self._daemon.node, self._daemon.settings.voters)
+
+    async def ratings(self) -> list[dict[str, Any]]:
+        await self._daemon.reload()
+        return status.ratings(self._daemon.ratings)
+
+    async def shared(self) -> list[dict[str, Any]]:
+        await self._daemon.reload()
+        return _copied(describe(self._daemon.ratings.shared))
+
+    async def rate(self, item: str, stars: float, *, private: bool | None = None) -> dict[str, Any]:
+        return await self._daemon.edit(lambda db: ratings.rate(db, item, stars, private))
+
+    async def unrate(self, item: str) -> dict[str, Any]:
+        return await self._daemon.edit(lambda db: ratings.unrate(db, item))
+
+    async def dismiss(self, item: str) -> dict[str, Any]:
+        return await self._daemon.edit(lambda db: ratings.dismiss(db, item))
+
+    async def invite(self) -> str:
+        return str(self._daemon.invite())
+
+    async def join(self, invite: str) -> dict[str, Any]:
+        await self._daemon.join(invite)
+        return await self.status()
+
+    async def recommend(
+        self,
+        n: int = 10,
+        *,
+        radius: float | None = None,
+        voters: int | None = None,
+        rank: str | None = None,
+        kind: str | None = None,
+    ) -> dict[str, Any]:
+        query = Query(n, radius, voters, rank or Query.rank, kind)
+        return _copied(await self._daemon.recommend(query))
+
+    @property
+    def _daemon(self) -> Daemon:
+        if self._running is None:
+            raise NotRunningError("This peer has stopped. Use it inside its `async with` block.")
+        return self._running
+
+
+@asynccontextmanager
+async def embed(data: str | os.PathLike[str], **settings: Any) -> AsyncIterator[EmbeddedPeer]:
+    """Run a peer on the folder `data` until the block ends.
+
+    `settings` stand for the flags of `peerprofile run`. The local API is off unless `api` is set.
+    """
+    for name, value in settings.items():
+        if name not in SETTINGS:
+            raise unknown_setting(name, "for embed()")
+        if value is not None:
+            checked(name, value, f"`{name}`")
+    folder = Folder(data)
+    chosen = configure(folder, settings).settings
+    async with Daemon(folder, replace(chosen, api=chosen.api or "off")) as daemon:
+        peer = EmbeddedPeer(daemon)
+        try:
+            yield peer
+        finally:
+            peer._running = None
+
+
+def _copied(value: Value) -> Value:
+    """As if it had come over HTTP: lists for tuples, and nothing that the daemon still holds."""
+    copy: Value = json.loads(json.dumps(value))
+    return copy

@@ -1,0 +1,1 @@
+"""Data sets of many people's ratings: read from files, or generated."""

@@ -1,0 +1,1 @@
+"""Swarms of real daemons on one machine."""

@@ -1,0 +1,1 @@
+"""Judging recommendations against hidden likes and central recommenders."""

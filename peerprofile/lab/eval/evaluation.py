@@ -1,0 +1,110 @@
+"""The swarm beside central recommenders, all judged on the same hidden likes."""
+
+from bisect import bisect
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from statistics import fmean
+
+import numpy as np
+
+from peerprofile import limits
+from peerprofile.lab.data.datasets import DataSet
+from peerprofile.lab.eval import scoring
+from peerprofile.lab.eval.baselines import Central, best_of_each
+from peerprofile.lab.paper import literal
+from peerprofile.lab.sim import simulation
+from peerprofile.protocol.swarm import SwarmSettings
+
+# Given what is about to be done, it yields a function that takes the share done.
+Stage = Callable[[str], AbstractContextManager[simulation.Progress]]
+
+_GROUPS = {0: "under 10", 10: "10–29", 30: "30–99", 100: "100–299", 300: "300+"}
+
+
+@dataclass(frozen=True)
+class Plan:
+    seed: int = 0
+    rounds: int = 150
+    dimensions: Sequence[int] = (SwarmSettings.dimensions,)
+    voters: Sequence[int] = (limits.VOTERS,)
+    operator: str = SwarmSettings.operator
+
+
+@dataclass(frozen=True)
+class Result:
+    method: str
+    setting: str
+    central: bool
+    ndcg: float
+    recall: float
+    coverage: float
+    ndcg_by_ratings: dict[str, float]
+    dimensions: int | None = None
+    voters: int | None = None
+
+
+class Evaluation:
+    def __init__(self, data: DataSet, plan: Plan) -> None:
+        self._plan = plan
+        self.train, self.hidden = scoring.split(data, plan.seed)
+        self.groups = _by_rating_count(self.train)
+
+    def run(self, stage: Stage) -> list[Result]:
+        with stage("Fitting central recommenders") as progress:
+            baselines = best_of_each(self.train, self.hidden, progress)
+        central = [self._judge(b.name, b.setting, b.lists, central=True) for b in baselines]
+        return [*self._swarms(stage), self._literal(), *central]
+
+    def _swarms(self, stage: Stage) -> Iterator[Result]:
+        plan = self._plan
+        for size in plan.dimensions:
+            swarm = SwarmSettings(size, plan.operator)
+            simulator = simulation.gather(self.train, plan.seed, swarm=swarm)
+            with stage(f"Gossiping with L = {size}") as progress:
+                simulator.run(plan.rounds, progress)
+            queries = [(voters, "ridge") for voters in plan.voters]
+            if size == plan.dimensions[0]:
+                queries.append((plan.voters[0], "votes"))
+            for voters, rank in queries:
+                with stage(f"Polling {voters} voters each, ranking by {rank}") as progress:
+                    lists = simulation.ask_everyone(simulator, voters, rank, progress).lists
+                method = "peerprofile" if rank == "ridge" else "peerprofile --rank votes"
+                setting = f"L {size}, voters {voters}"
+                yield self._judge(method, setting, lists, swarm=(size, voters))
+
+    def _literal(self) -> Result:
+        size, voters = self._plan.dimensions[0], self._plan.voters[0]
+        central, rng = Central(self.train), np.random.default_rng(self._plan.seed)
+        vicinities = literal.vicinities(central.gram, len(central.items), size, voters, rng)
+        setting = f"L {size}, voters {voters}, probes {literal.PROBES}"
+        lists = central.votes_among(vicinities)
+        return self._judge("the paper's design", setting, lists, swarm=(size, voters))
+
+    def _judge(
+        self,
+        method: str,
+        setting: str,
+        lists: scoring.Lists,
+        *,
+        central: bool = False,
+        swarm: tuple[int, int] | tuple[None, None] = (None, None),
+    ) -> Result:
+        ndcg = scoring.ndcg(lists, self.hidden)
+        return Result(
+            method,
+            setting,
+            central,
+            fmean(ndcg.values()),
+            fmean(scoring.recall(lists, self.hidden).values()),
+            scoring.coverage(lists, self.train),
+            {name: fmean(ndcg[user] for user in users) for name, users in self.groups.items()},
+            *swarm,
+        )
+
+
+def _by_rating_count(train: DataSet) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {name: [] for name in _GROUPS.values()}
+    for user, ratings in train.people.items():
+        groups[list(groups)[bisect(list(_GROUPS), len(ratings)) - 1]].append(user)
+    return {name: users for name, users in groups.items() if users}

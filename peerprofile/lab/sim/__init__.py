@@ -1,0 +1,1 @@
+"""The simulator, and the faults and liars that it can play."""

@@ -1,0 +1,205 @@
+"""A swarm of the daemon's own `Peer`s on a virtual clock and a faulty network.
+
+A peer is handed its own shared likes, one member to join through, and messages. One seed gives
+one result.
+"""
+
+import heapq
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import count
+from random import Random
+from typing import Any
+
+from nacl.signing import SigningKey
+
+from peerprofile import limits
+from peerprofile.errors import PeerError
+from peerprofile.protocol.addresses import Address
+from peerprofile.protocol.codec import Codec, pack, unpack
+from peerprofile.protocol.messages import Entry, Message, Request
+from peerprofile.protocol.pace import Pace
+from peerprofile.protocol.peer import Peer
+from peerprofile.protocol.poll import Poll
+from peerprofile.protocol.records import PeerRecord, sign_record
+from peerprofile.protocol.swarm import SwarmSettings
+from peerprofile.recommender.history import History
+from peerprofile.recommender.ranking import Recommendation, recommend
+from peerprofile.taste.ratings import Rating
+from peerprofile.taste.sharing import Sharing
+
+Letter = tuple[PeerRecord, Message]
+
+
+@dataclass
+class Conditions:
+    loss: float = 0  # the chance that a request is lost, and again for its answer
+    delay: float = 0.02  # mean seconds, one way
+    churn: float = 0  # the chance that a peer leaves in a round, without a word
+    absence: float = 20  # mean seconds before it returns
+    slowest_round: float = 1  # the quickest takes a second, so by default nobody slows down
+    wire: bool = False  # encode and decode each message, which checks it and counts its bytes
+
+
+@dataclass(eq=False)
+class Member:
+    user: str
+    peer: Peer
+    key: SigningKey
+    record: PeerRecord
+    ratings: Sequence[Rating]
+    seed: "Member | None"
+    joined: bool = False
+    up: bool = True
+    side: int = 0  # of a partition
+    # To play a liar: gives the record and the message that another member gets instead.
+    lie: Callable[["Member", "Member", Message], Letter] | None = None
+    traffic: int = 0  # bytes of messages, sent and received
+    messages: int = 0
+
+
+class Simulator:
+    def __init__(
+        self,
+        seed: int = 0,
+        conditions: Conditions | None = None,
+        swarm: SwarmSettings | None = None,
+    ) -> None:
+        self.conditions = conditions or Conditions()
+        self.swarm = swarm or SwarmSettings()
+        self.now = 0.0
+        self.members: dict[bytes, Member] = {}
+        self.exchanges = 0
+        self._random = Random(seed)
+        self._swarm_key = self._random.randbytes(32)
+        self._codec = Codec(self.swarm)
+        self._events: list[tuple[float, int, Callable[..., None], tuple[Any, ...]]] = []
+        self._order = count()
+        self._roll: list[Member] = []
+        self._timers: dict[Member, tuple[int, float]] = {}
+
+    def join(self, user: str, ratings: Sequence[Rating]) -> Member:
+        """A newcomer, invited by any member that is up."""
+        random = Random(self._random.random())
+        address = Address(f"peer-{len(self.members)}.test", 7700)
+        key, nonce = SigningKey(random.randbytes(32)), random.randbytes(12)
+        peer = Peer(
+            bytes(key.verify_key), self.swarm, random, Pace(1, self.conditions.slowest_round)
+        )
+        peer.share(self.now, Sharing(random.randbytes(32), self._swarm_key).likes(ratings))
+        record = sign_record(key, 1, nonce, [address], (), peer.likes)
+        member = Member(user, peer, key, record, ratings, self._anyone_up())
+        self._roll.append(member)
+        self.members[record.id] = member
+        self._set_timer(member)
+        return member
+
+    def up(self) -> list[Member]:
+        return [member for member in self.members.values() if member.up]
+
+    def run(self, seconds: float, progress: Callable[[float], None] | None = None) -> None:
+        """Unless peers slow down, a second is a round."""
+        start = self.now
+        for step in range(1, 101):
+            end = start + seconds * step / 100
+            while self._events and self._events[0][0] <= end:
+                self.now, _, action, arguments = heapq.heappop(self._events)
+                action(*arguments)
+            self.now = end
+            if progress:
+                progress(step / 100)
+
+    def poll(self, member: Member, voters: int | None = None, radius: float | None = None) -> Poll:
+        """A query takes no virtual time, and has as many waves as the daemon's."""
+        poll = Poll(member.peer, voters, radius)
+        for _ in range(limits.POLL_WAVES):
+            for request in poll.ask(poll.missing):
+                if answer := self._exchange(member, request):
+                    member.peer.receive(self.now, request, *answer)
+                    poll.count(request.to.id, answer[1])
+        return poll
+
+    def recommend(self, member: Member, poll: Poll, rank: str = "ridge") -> list[Recommendation]:
+        return recommend(poll.ballots, History(member.ratings), 10, rank)
+
+    def _anyone_up(self) -> Member | None:
+        if self._roll and (member := self._random.choice(self._roll)).up:
+            return member
+        return self._random.choice(self.up() or [None])
+
+    def _after(self, seconds: float, action: Callable[..., None], *arguments: Any) -> None:
+        heapq.heappush(self._events, (self.now + seconds, next(self._order), action, arguments))
+
+    def _set_timer(self, member: Member) -> None:
+        timer, pause = self._timers[member] = next(self._order), member.peer.pace.pause
+        self._after(self._random.expovariate(1 / pause), self._round, member, timer)
+
+    def _round(self, member: Member, timer: int) -> None:
+        if self._timers[member][0] != timer:
+            return
+        if member.up and self._random.random() < self.conditions.churn:
+            member.up = False
+            self._after(self._random.expovariate(1 / self.conditions.absence), self._return, member)
+        if member.up:
+            peer, seed = member.peer, member.seed
+            if seed and not (member.joined and peer.table) and self._connected(member, seed):
+                member.joined = True
+                peer.introduce(self.now, [Entry(seed.record, 0, bytes(len(peer.profile)), 0)])
+            for request in peer.round(self.now):
+                self.exchanges += 1
+                deadline = self.now + limits.EXCHANGE_SECONDS
+                self._after(self._delay(), self._arrive, member, request, deadline)
+        self._set_timer(member)
+
+    def _return(self, member: Member) -> None:
+        member.up = True
+
+    def _arrive(self, asker: Member, request: Request, deadline: float) -> None:
+        answer = self._exchange(asker, request)
+        self._wake(self.members[request.to.id])
+        back = self._delay()
+        if answer and self.now + back <= deadline:
+            self._after(back, self._end, asker, request, answer)
+        else:
+            self._after(max(0, deadline - self.now), self._end, asker, request, None)
+
+    def _end(self, asker: Member, request: Request, answer: Letter | None) -> None:
+        if not asker.up:
+            return
+        if answer:
+            asker.peer.receive(self.now, request, *answer)
+        else:
+            asker.peer.fail(self.now, request)
+        self._wake(asker)
+
+    def _wake(self, member: Member) -> None:
+        if member.peer.pace.pause < self._timers[member][1]:
+            self._set_timer(member)
+
+    def _exchange(self, asker: Member, request: Request) -> Letter | None:
+        other = self.members[request.to.id]
+        question = self._carry(asker, other, request.message)
+        return question and self._carry(other, asker, other.peer.answer(self.now, *question))
+
+    def _carry(self, sender: Member, recipient: Member, message: Message) -> Letter | None:
+        if not self._connected(sender, recipient) or self._random.random() < self.conditions.loss:
+            return None
+        record = sender.record
+        if sender.lie:
+            record, message = sender.lie(sender, recipient, message)
+        elif not self.conditions.wire:
+            return record, message
+        packed = pack(self._codec.encode(message))
+        for member in (sender, recipient):
+            member.traffic += len(packed)
+            member.messages += 1
+        try:
+            return record, self._codec.decode(unpack(packed), local=False)
+        except PeerError:
+            return None
+
+    def _connected(self, one: Member, other: Member) -> bool:
+        return one.up and other.up and one.side == other.side
+
+    def _delay(self) -> float:
+        return self.conditions.delay * self._random.uniform(0.5, 1.5)

@@ -1,0 +1,147 @@
+"""The asking end of an exchange: seal, dial, open, and say what went wrong."""
+
+import asyncio
+
+from peerprofile import limits
+from peerprofile.errors import PeerError
+from peerprofile.net.envelopes import VERSION, Fields, Greeting, Sealer, VersionError
+from peerprofile.net.http.client import ExchangeError, HttpClient
+from peerprofile.net.nat.advertise import Advertiser
+from peerprofile.net.stats import Counters, Notices
+from peerprofile.protocol.addresses import Address
+from peerprofile.protocol.codec import Codec
+from peerprofile.protocol.lru import LruDict
+from peerprofile.protocol.messages import ANSWERS, Message, Request
+from peerprofile.protocol.records import PeerRecord
+
+
+class PeerClient:
+    """Its methods raise ExchangeError."""
+
+    def __init__(
+        self,
+        sealer: Sealer,
+        codec: Codec,
+        advertiser: Advertiser,
+        http_client: HttpClient,
+        counters: Counters,
+        notices: Notices,
+    ) -> None:
+        self._sealer = sealer
+        self._codec = codec
+        self._advertiser = advertiser
+        self._http_client = http_client
+        self._counters = counters
+        self._notices = notices
+        self._worked = LruDict[Address]()
+
+    async def hello(self, address: Address) -> Greeting:
+        try:
+            async with asyncio.timeout(limits.EXCHANGE_SECONDS):
+                greeting = await self._post(address, None, None)
+        except TimeoutError:
+            raise ExchangeError("timeout") from None
+        assert isinstance(greeting, Greeting)  # with no recipient, nothing else opens
+        return greeting
+
+    async def exchange(self, request: Request) -> tuple[PeerRecord, Message]:
+        """The answer, and the newest record of the peer that gave it."""
+        record, address, fields = await self.call(request.to, self._codec.encode(request.message))
+        try:
+            # Any other address of this machine may be a relay, with a far peer behind it.
+            answer = self._codec.decode(fields, local=address.scope == "loopback")
+            if type(answer) is not ANSWERS[type(request.message)]:
+                raise PeerError("an answer of the wrong kind")
+        except PeerError:
+            self._counters.failures["invalid"] += 1
+            raise ExchangeError("invalid") from None
+        return record, answer
+
+    async def call(self, to: PeerRecord, message: Fields) -> tuple[PeerRecord, Address, Fields]:
+        """An exchange of bare fields. It also gives the address that worked."""
+        self._counters.exchanges[message["kind"]] += 1
+        try:
+            try:
+                async with asyncio.timeout(limits.EXCHANGE_SECONDS):
+                    to, address, answer = await self._try_addresses(to, message)
+            except TimeoutError:
+                self._worked.pop(to.id, None)
+                raise ExchangeError("timeout") from None
+            if answer.get("kind") == "refusal":
+                raise self._refusal(to, message, answer.get("reason"))
+        except ExchangeError as error:
+            self._counters.failures[error.cause] += 1
+            raise
+        return to, address, answer
+
+    async def _try_addresses(
+        self, to: PeerRecord, message: Fields
+    ) -> tuple[PeerRecord, Address, Fields]:
+        addresses = to.addresses + to.relays
+        if len(addresses) > 1 and (worked := self._worked.get(to.id)) in addresses:
+            addresses = tuple(sorted(addresses, key=lambda address: address != worked))
+        failure = ExchangeError("unreachable")
+        for address in addresses:
+            try:
+                answer = await self._post(address, to, message, address == addresses[-1])
+                if isinstance(answer, Greeting):
+                    to = self._renewed(to, address, answer)
+                    answer = await self._post(address, to, message)
+                if isinstance(answer, Greeting):
+                    raise ExchangeError("greeted", alive=True)
+            except ExchangeError as error:
+                failure = error
+                continue
+            if len(addresses) > 1:
+                self._worked[to.id] = address
+            return to, address, answer
+        raise failure
+
+    def _renewed(self, to: PeerRecord, address: Address, greeting: Greeting) -> PeerRecord:
+        if greeting.record.id != to.id:
+            raise ExchangeError("another peer")
+        if greeting.swarm != self._sealer.swarm:
+            raise ExchangeError("settings")
+        if greeting.record.loopback and address.scope != "loopback":
+            raise ExchangeError("forbidden")
+        return greeting.record
+
+    async def _post(
+        self,
+        address: Address,
+        to: PeerRecord | None,
+        message: Fields | None,
+        last_resort: bool = True,
+    ) -> Fields | Greeting:
+        self._advertiser.talking_to(address.host)
+        request = self._sealer.seal_request(to, message)
+        sealed = await self._http_client.post(address, request, last_resort=last_resort)
+        self._counters.bytes_sent += len(request)
+        self._counters.bytes_received += len(sealed)
+        try:
+            answer = self._sealer.open_answer(to, request, sealed)
+        except VersionError as error:
+            self._notices.post("version", version_notice(error))
+            raise ExchangeError("version") from None
+        except PeerError:
+            raise ExchangeError("invalid") from None
+        if isinstance(answer, Greeting):
+            self._advertiser.seen_as(answer.seen)
+        return answer
+
+    def _refusal(self, to: PeerRecord, message: Fields, reason: object) -> ExchangeError:
+        if reason == "unknown kind":
+            self._notices.post(
+                "older peer",
+                f"Peer {to.id.hex()[:8]} does not know the message kind {message['kind']!r}. "
+                "Its owner should upgrade peerprofile.",
+            )
+        known = reason in ("busy", "unknown kind", "loopback")
+        return ExchangeError(str(reason) if known else "turned down", alive=True)
+
+
+def version_notice(error: VersionError) -> str:
+    return (
+        f"A member speaks {error}, and this peer speaks version {VERSION}. "
+        "Upgrade peerprofile on the older machine."
+    )

@@ -1,0 +1,1 @@
+"""Finding the first members of a swarm: invites, seeds and the LAN."""

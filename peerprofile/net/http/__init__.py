@@ -1,0 +1,1 @@
+"""HTTP for peers. Every use of aiohttp's private parts is in this folder."""

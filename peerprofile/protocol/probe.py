@@ -1,0 +1,77 @@
+"""Step 1: probes, which measure similarity, and the referrals that say whom to probe next."""
+
+from collections.abc import Sequence
+from random import Random
+
+from peerprofile import limits
+from peerprofile.protocol.links import CHOSEN, Link, Links
+from peerprofile.protocol.lru import LruDict
+from peerprofile.protocol.messages import Entry
+from peerprofile.protocol.peer_table import PeerTable
+from peerprofile.protocol.records import PeerRecord
+from peerprofile.protocol.sampling import Sample
+from peerprofile.taste.fingerprint import Fingerprint
+
+REFERRALS = 5
+# A link is asked again and again, so its referrals go down our list for this many pages.
+PAGES = 4
+# The least share of rounds that probe at random, which finds tastes that no link knows of.
+AT_RANDOM = 0.15
+# Probes a round while links are missing, so that a newcomer or a restarted peer catches up.
+WHILE_SHORT = 4
+# A referrer works from the real fingerprints. If a probe finds less than this share of the
+# similarity that it promised, it lied, and its other referrals would waste as many probes.
+_TRUE_ENOUGH = 0.75
+
+
+class Prober:
+    def __init__(self, table: PeerTable, links: Links, sample: Sample, random: Random) -> None:
+        self._table = table
+        self._links = links
+        self._sample = sample
+        self._random = random
+        self.disbelieved = LruDict[None](limits.DISBELIEVED)
+
+    def targets(self) -> list[PeerRecord]:
+        if not self._links.fingerprint:
+            return []
+        better = self._table.at(self._table.most_similar(4 * CHOSEN, self._links.weakest))
+        targets = [known.record for known in better if self._links.worth_probing(known)]
+        if targets and self._random.random() >= AT_RANDOM:
+            return targets[: WHILE_SHORT if len(self._links.chosen) < CHOSEN else 1]
+        anyone = self._sample.anyone()
+        return [anyone] if anyone else []
+
+    def measure(self, now: float, peer: bytes, theirs: Fingerprint) -> bool:
+        """Take in the answer to a probe. False if a referrer had lied about this peer."""
+        table, known = self._table, self._table.peers.get(peer)
+        referrer = known and known.referrer
+        promised = table.similarity[known.slot] if known else 0
+        self._links.consider(now, peer, theirs)
+        if not (known and referrer) or table.similarity[known.slot] >= _TRUE_ENOUGH * promised:
+            return True
+        self.disbelieved[referrer] = None
+        for other, known in table.peers.items():
+            if known.referrer == referrer:
+                table.estimate(other, 0, None)
+        return False
+
+    def follow(self, referrer: bytes, referrals: Sequence[Entry]) -> None:
+        """Only for answers: similarity is believed of a peer that we chose to ask."""
+        for entry in referrals[:REFERRALS]:
+            self._table.estimate(entry.record.id, entry.similarity, referrer)
+
+    def refer_link(self, now: float, to: bytes, link: Link) -> tuple[Entry, ...]:
+        link.pages += 1
+        return self.refer(now, to, link.fingerprint, link.pages - 1)
+
+    def refer(self, now: float, to: bytes, theirs: Fingerprint, page: int = 0) -> tuple[Entry, ...]:
+        """Those of our links that are most similar to another peer."""
+        ranked = self._links.most_similar_to(theirs, REFERRALS * PAGES + 1)
+        others = [(peer, similarity) for peer, similarity in ranked if peer != to]
+        start = REFERRALS * (page % min(PAGES, max(1, -(-len(others) // REFERRALS))))
+        return tuple(
+            self._table.entry(now, known, min(1, similarity))
+            for peer, similarity in others[start : start + REFERRALS]
+            if (known := self._table.peers.get(peer))
+        )

@@ -1,0 +1,37 @@
+"""All of a person's ratings, private ones too, laid out for ranking. This never leaves them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from peerprofile.taste.ballots import hashed_keys
+from peerprofile.taste.matching import SeenItems
+from peerprofile.taste.ratings import DEFAULT_LIKE, Rating
+
+
+class History:
+    def __init__(self, ratings: Sequence[Rating], like: float = DEFAULT_LIKE) -> None:
+        self.ratings = ratings
+        self.rated = sum(rating.stars is not None for rating in ratings)
+        self.seen = SeenItems(rating.item for rating in ratings)
+        self.liked = np.array([rating.is_like(like) for rating in ratings], np.bool_)
+        self.weights = np.array([_weight(rating, like) for rating in ratings], np.float32)
+        keys = np.frombuffer(b"".join(k for r in ratings for k in hashed_keys(r.item)), "<u8")
+        owners = np.repeat(np.arange(len(ratings)), [len(r.item.keys) for r in ratings] or 0)
+        order = keys.argsort()
+        self._keys, self._owners = keys[order], owners[order]
+
+    def find(self, keys: NDArray[np.uint64]) -> NDArray[np.intp]:
+        """For each hashed key, the place of the rating that has it, or -1."""
+        if not self.ratings:
+            return np.full(len(keys), -1)
+        places = np.minimum(self._keys.searchsorted(keys), len(self._keys) - 1)
+        return np.where(self._keys[places] == keys, self._owners[places], -1)
+
+
+def _weight(rating: Rating, like: float) -> float:
+    if rating.stars is not None and rating.is_like(like):
+        return 1 + 0.2 * (rating.stars - 4)
+    # Having chosen to see something says much about taste, even if it disappointed.
+    return 0 if rating.dismissed and rating.stars is None else 0.5

@@ -1,0 +1,146 @@
+"""openapi.json, held against a running daemon: every route, parameter and field."""
+
+import json
+import re
+from importlib.resources import files
+
+import aiohttp
+import pytest
+from jsonschema import Draft202012Validator
+
+from peerprofile.api.routes import Routes
+from peerprofile.daemon.queries import RANKS
+from peerprofile.net.discovery.bootstrap import OUTCOMES
+from peerprofile.protocol.swarm import OPERATORS
+from peerprofile.taste.items import KINDS
+from tests.support.daemons import until
+from tests.support.packages import CHECKOUT
+
+TEXT = files("peerprofile.daemon").joinpath("openapi.json").read_text("utf-8")
+# Clients must allow for new fields, but here a field that is not described is a failure.
+SPEC = json.loads(
+    TEXT, object_hook=lambda o: o | {"additionalProperties": False} if "properties" in o else o
+)
+OPERATIONS = {(m, path): op for path, item in SPEC["paths"].items() for m, op in item.items()}
+COMMON = {"Heat (1995)": 5, "Alien (1979)": 5}
+TABLE = "title,rating\nIkiru (1952),9\nFargo (1996),lots\n"
+
+
+def check(value, schema):
+    Draft202012Validator(schema | {"components": SPEC["components"]}).validate(value)
+
+
+class Caller:
+    def __init__(self, session, daemon):
+        self.session, self.daemon = session, daemon
+        self.token = {"Authorization": f"Bearer {daemon.folder.read(daemon.folder.token)}"}
+        self.used = {}
+
+    async def __call__(self, path, query=None, body=None, *, expect=200, headers=None):
+        [(method, operation)] = SPEC["paths"][path].items()
+        sent = {"json" if isinstance(body, dict) else "data": body}
+        headers = self.token if headers is None else headers
+        url = self.daemon.api + path
+        async with self.session.request(method, url, params=query, headers=headers, **sent) as got:
+            assert got.status == expect, await got.text()
+            answer = await (got.json() if got.content_type == "application/json" else got.text())
+        described = operation["responses"].get(
+            str(expect), SPEC["components"]["responses"]["Error"]
+        )
+        check(answer, described["content"][got.content_type]["schema"])
+        if expect == 200:
+            assert answer, "an empty answer shows nothing of its fields"
+            self.used.setdefault((method, path), set()).update(query or (), sent.get("json", ()))
+            if "json" in sent:
+                check(body, body_schema(operation))
+        return answer
+
+
+def body_schema(operation):
+    content = operation.get("requestBody", {}).get("content", {})
+    return content.get("application/json", {}).get("schema", {})
+
+
+def names(operation):
+    parameters = {parameter["name"] for parameter in operation.get("parameters", ())}
+    return parameters | set(body_schema(operation).get("properties", ()))
+
+
+@pytest.fixture
+async def call(daemons):
+    friend = await daemons.start("friend", COMMON | {"Ran (1985)": 5})
+    daemon = await daemons.start("ours", COMMON, join=friend, api="127.0.0.1:0")
+    await until(lambda: daemon.status()["links"] and daemon.status()["profile"])
+    async with aiohttp.ClientSession() as session:
+        yield Caller(session, daemon)
+
+
+def test_it_is_valid_and_lists_exactly_the_routes_and_choices():
+    from openapi_spec_validator import validate
+
+    validate(json.loads(TEXT))
+    assert {(route.method.lower(), route.path) for route in Routes(None).table()} == {*OPERATIONS}
+    schemas = SPEC["components"]["schemas"]
+    assert schemas["Kind"]["enum"] == [*KINDS]
+    assert schemas["Operator"]["enum"] == [*OPERATORS]
+    assert schemas["Seed"]["properties"]["outcome"]["enum"] == [*OUTCOMES]
+    parameters = OPERATIONS["get", "/v1/recommendations"]["parameters"]
+    assert [p["schema"]["enum"] for p in parameters if p["name"] == "rank"] == [[*RANKS]]
+
+
+def test_the_docs_list_every_route():
+    listed = re.findall(r"(?m)^\| `(GET|POST) (\S+)`", (CHECKOUT / "docs/api.md").read_text())
+    assert {(method.lower(), path) for method, path in listed} == {*OPERATIONS}
+
+
+async def test_every_route_and_parameter_answers_as_described(call):
+    assert await call("/openapi.json") == json.loads(TEXT)
+    for path in ("/healthz", "/readyz", "/metrics", "/v1/peers", "/v1/shared", "/v1/reload"):
+        await call(path)
+    assert (await call("/v1/status"))["seeds"]
+    query = {"n": 5, "radius": 2, "voters": 9, "rank": "votes", "kind": "film"}
+    assert (await call("/v1/recommendations", query))["items"]
+    await call("/v1/rate", body={"item": "Ran (1985)", "stars": 4.5, "private": True})
+    await call("/v1/private", body={"item": "Ran (1985)", "private": False})
+    await call("/v1/unrate", body={"item": "Ran (1985)"})
+    await call("/v1/dismiss", body={"item": "Jaws (1975)"})
+    await call("/v1/ratings", {"all": "true"})
+    query = {"name": "a.csv", "scale": 10, "encoding": "utf-8", "private": "1", "dry_run": "0"}
+    assert (await call("/v1/import", query, TABLE))["skipped_rows"]
+    await call("/v1/import", {"user": "ann"}, "user,title,rating\nann,Ran (1985),4\n")
+    await call("/v1/export", {"format": "json"})
+    assert "Ikiru" in await call("/v1/export")
+    invite = await call("/v1/invite")
+    assert await call("/v1/found", body={"dimensions": 4, "operator": "square"}) != invite
+    assert (await call("/v1/join", body=invite))["dimensions"] == 16
+
+    assert call.used == {route: names(operation) for route, operation in OPERATIONS.items()}
+
+
+async def test_the_token_is_needed_where_the_description_says(call):
+    for (_, path), operation in OPERATIONS.items():
+        is_open = operation.get("security") == [] or path == "/metrics"  # this is loopback
+        await call(path, headers={}, expect=200 if is_open else 401)
+
+
+async def test_a_name_that_is_not_described_is_refused_with_those_that_are(call):
+    for (_, path), operation in OPERATIONS.items():
+        if names(operation):
+            asked = {"query" if "parameters" in operation else "body": {"privat": "true"}}
+            error = (await call(path, **asked, expect=400))["error"]
+            assert set(error.partition("Use ")[2].rstrip(".").split(", ")) == names(operation)
+
+
+async def test_bad_values_get_one_line_and_change_nothing(call):
+    before = await call("/v1/ratings", {"all": "true"})
+    for query in ({"n": "ten"}, {"n": 0}, {"radius": "nan"}, {"rank": "best"}, {"kind": "game"}):
+        await call("/v1/recommendations", query, expect=400)
+    for stars in (None, True, 6, "many", [4]):
+        await call("/v1/rate", body={"item": "Ran (1985)", "stars": stars}, expect=400)
+    for body in ("[]", "{", {"item": 7, "stars": 4}, {"item": "", "stars": 4}):
+        await call("/v1/rate", body=body, expect=400)
+    await call("/v1/join", body={"invite": "peerprofile-cutshort"}, expect=400)
+    await call("/v1/found", body={"dimensions": 1000}, expect=400)
+    await call("/v1/import", {"scale": -1}, TABLE, expect=400)
+    await call("/v1/export", {"format": "xml"}, expect=400)
+    assert await call("/v1/ratings", {"all": "true"}) == before

@@ -1,0 +1,48 @@
+import pytest
+
+from peerprofile.lab.sim.simulator import Simulator
+from peerprofile.protocol.poll import Poll
+from tests.support.swarms import items, liking, offered, swarm
+
+
+@pytest.fixture
+def simulator():
+    simulator = swarm(30, wire=True)
+    simulator.run(15)
+    return simulator
+
+
+def test_a_silent_voter_is_replaced_by_the_next(simulator):
+    asker = simulator.up()[0]
+    for record in Poll(asker.peer, 10).members[:4]:
+        simulator.members[record.id].up = False
+    poll = simulator.poll(asker, 10)
+    assert (poll.asked, len(poll.ballots)) == (14, 10)
+
+
+def test_an_unchanged_ballot_costs_a_few_bytes_and_a_changed_one_comes_whole(simulator):
+    asker, voter, *_ = simulator.up()
+    costs = []
+    for _ in range(2):
+        asker.traffic = 0
+        assert len(simulator.poll(asker).ballots) == 29
+        costs.append(asker.traffic)
+    assert costs[1] < 100 * 29 < costs[0] / 5
+    for member in simulator.up()[1:]:
+        member.peer.share(simulator.now, items("new") if member is voter else [])
+    assert offered(simulator, asker) == {"new"}
+
+
+def test_a_fuller_ballot_is_asked_before_an_equally_near_one():
+    simulator = Simulator()
+    asker, _, full = (simulator.join(n, liking(*n)) for n in ("a", "b", "cdefg"))
+    simulator.run(10)
+    assert simulator.poll(asker, 1).ballots == [full.peer.ballot]
+
+
+def test_the_radius_that_a_poll_reports_gives_the_same_voters(simulator):
+    asker = simulator.up()[0]
+    everyone = simulator.poll(asker)
+    assert simulator.poll(asker, radius=everyone.radius).ballots == everyone.ballots
+    assert simulator.poll(asker, 5, radius=2).cut_short
+    assert not simulator.poll(asker, radius=2).cut_short
