@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from peerprofile.recommender.history import History
+from peerprofile.recommender.reasons import Evidence
 from peerprofile.recommender.tally import Tally
 from peerprofile.taste.ballots import Ballot
 from peerprofile.taste.items import KINDS, Item
@@ -21,7 +22,6 @@ RIDGE = 100  # λ
 # A long ballot says less about each item: it is scaled by (usual size / its size)^DAMPING.
 USUAL_SIZE = 50
 DAMPING = 0.18
-REASONS = 3
 # Columns of B that are laid out at a time, which bounds a query's memory.
 _BLOCK = 2048
 
@@ -30,10 +30,13 @@ Floats = NDArray[np.float32]
 
 @dataclass(frozen=True)
 class Recommendation:
+    """An item to offer, and the evidence for it."""
+
     item: Item
     score: float
     votes: int
-    because: tuple[Item, ...]  # the person's own likes that did most for it
+    because: tuple[Item, ...]  # the person's likes that go with it more often than by chance
+    voters: tuple[int, ...] = ()  # the places of the ballots that hold it
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -53,7 +56,7 @@ class Ranking:
     def __init__(self, ballots: Sequence[Ballot]) -> None:
         """Needs at least one ballot that is not empty."""
         self._tally = tally = Tally(ballots)
-        sizes = np.bincount(tally.rows, minlength=tally.voters)
+        self._sizes = sizes = np.bincount(tally.rows, minlength=tally.voters)
         # An item with one vote adds only to the diagonal, and most items have one vote.
         shared = (tally.votes > 1).nonzero()[0]
         blocks = [shared[start : start + _BLOCK] for start in range(0, len(shared), _BLOCK)]
@@ -90,17 +93,18 @@ class Ranking:
 
         picked: list[Recommendation] = []
         offered: set[str | None] = set()
-        likes = self._table(liked)
+        evidence = Evidence(self._table(liked) > 0, self._sizes)
         for column in columns[: 2 * count + 200].tolist():
             item = tally.item(column)
             if not item or item in history.seen or (kind and item.kind != kind):
                 continue
             if offered.isdisjoint(names := {item.marks[0], item.url} - {None}):
                 offered |= names
-                reasons = rated[liked[self._reasons(column, likes, own[liked])]]
+                voters = tally.voters_for(column)
+                reasons = rated[liked[evidence.reasons(voters)]]
                 because = tuple(dict.fromkeys(history.ratings[n].item for n in reasons))
-                votes = int(tally.votes[column])
-                picked.append(Recommendation(item, float(scores[column]), votes, because))
+                score, places = float(scores[column]), tuple(voters.tolist())
+                picked.append(Recommendation(item, score, len(places), because, places))
                 if len(picked) == count:
                     break
         return picked
@@ -110,13 +114,6 @@ class Ranking:
         weights = self._inverse @ np.bincount(tally.rows, own[tally.columns], tally.voters)
         scores = np.bincount(tally.columns, weights[tally.rows], tally.items)
         return scores / (1 - self._leverage)
-
-    def _reasons(self, column: int, likes: Floats, own: Floats) -> NDArray[np.intp]:
-        """The likes that add most to an item's score, of those on a ballot beside it."""
-        voters = self._tally.voters_for(column)
-        beside = np.flatnonzero(likes[voters].any(axis=0))
-        parts = (self._inverse[voters].sum(axis=0) @ likes * own)[beside]
-        return beside.take(np.argsort(-parts, kind="stable")[:REASONS])
 
     def _table(self, columns: NDArray[np.intp]) -> Floats:
         """These columns of B."""

@@ -38,8 +38,33 @@ def test_ridge_follows_taste_where_votes_follow_the_crowd():
     history = History(liking("a", "b"))
     [by_ridge], [by_votes] = recommend(polled, history, 1), recommend(polled, history, 1, "votes")
     assert (by_ridge.item.name, by_ridge.votes) == ("x", 2)
-    assert set(by_ridge.because) == set(items("a", "b"))
     assert (by_votes.item.name, by_votes.votes, by_votes.because) == ("p", 3, ())
+
+
+def test_voters_are_places_among_the_ballots_given():
+    found = recommend(ballots("", "xy", "y", "", "x"), History([]), 2)
+    assert {r.item.name: r.voters for r in found} == {"x": (1, 4), "y": (1, 2)}
+
+
+def test_a_like_is_a_reason_where_several_ballots_tie_it_to_the_item():
+    polled = ballots(*["abx"] * 4, *["bpq"] * 8)
+    [found] = recommend(polled, History(liking("a", "b")), 1)
+    # Everybody likes b, so it explains nothing.
+    assert (found.item.name, found.because) == ("x", tuple(items("a")))
+
+
+def test_two_ballots_are_too_few_for_a_reason():
+    [found] = recommend(ballots("ax", "ax", *["pq"] * 40), History(liking("a")), 1)
+    assert (found.item.name, found.because) == ("x", ())
+
+
+@pytest.mark.parametrize("voters", [7, 150])
+def test_ballots_drawn_by_lot_seldom_give_a_reason(voters):
+    rng = np.random.default_rng(0)
+    drawn = [rng.choice(400, size, False) for size in rng.choice([20, 60, 200], voters)]
+    found = recommend(ballots(*drawn), History(liking(*range(150))), 100)
+    assert len(found) == 100
+    assert sum(bool(r.because) for r in found) <= 10
 
 
 def test_with_nothing_in_common_the_most_liked_come_first():
