@@ -1,4 +1,4 @@
-"""Where the importers put what they find."""
+"""Collects the ratings and plays that the readers find, and fills in the report."""
 
 import math
 from collections import Counter, defaultdict
@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 from peerprofile.errors import PeerprofileError
 from peerprofile.importers import limits
+from peerprofile.importers.decoding import check_encoding
 from peerprofile.importers.plays import Plays
 from peerprofile.importers.report import FileRead, Report, SkippedRow
 from peerprofile.importers.rows import BadRow, Row, Table
-from peerprofile.importers.text import check_encoding
 from peerprofile.taste.merging import RatingSet
 from peerprofile.taste.ratings import Rating
 
@@ -33,6 +33,8 @@ class Options:
 
 
 class Intake:
+    """Everything that one import has read so far."""
+
     def __init__(self, options: Options) -> None:
         self.options = options
         self.report = Report(dry_run=options.dry_run)
@@ -43,7 +45,7 @@ class Intake:
 
     def read(self, table: Table, service: str, read_row: Callable[[Row], None]) -> None:
         """Hand each row to `read_row`, which takes something from it or raises BadRow."""
-        self.report.files.append(file := FileRead(table.source.name, service))
+        self.report.files.append(file := FileRead(table.file.name, service))
         for row in table.rows:
             self._rows += 1
             if self._rows > limits.ROWS:

@@ -7,7 +7,7 @@ from typing import Any
 
 @dataclass
 class FileRead:
-    """A file with no `format` was left out, and `note` says why."""
+    """One file of an import. If it has no `format` it was left out, and `note` says why."""
 
     file: str
     format: str | None
@@ -17,6 +17,8 @@ class FileRead:
 
 @dataclass(frozen=True)
 class SkippedRow:
+    """A row that gave no rating, and the reason."""
+
     file: str
     row: int
     reason: str
@@ -24,6 +26,8 @@ class SkippedRow:
 
 @dataclass
 class Report:
+    """What an import read, skipped and changed."""
+
     # Distinct items with stars, and distinct items seen but not rated.
     imported: int = 0
     seen: int = 0

@@ -1,11 +1,11 @@
-"""What every kind of table is read into."""
+"""Tables and rows: the one form that CSV, JSON and workbooks are all read into."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from peerprofile.importers.sources import Source
+from peerprofile.importers.files import InputFile
 from peerprofile.taste.titles import words
 
 # Whether some importer reads a table with these columns.
@@ -24,7 +24,10 @@ def column(heading: str) -> str:
 
 @dataclass(slots=True)
 class Row:
-    """`number` is the line of a text file, the row of a sheet, or the count of a JSON record."""
+    """One row's cells, by column.
+
+    `number` is the line of a text file, the row of a sheet, or the place of a JSON record.
+    """
 
     number: int
     cells: Mapping[str, Any]
@@ -50,7 +53,9 @@ class Row:
 
 @dataclass(frozen=True)
 class Table:
-    source: Source
+    """A file's or a sheet's rows, which can be read once, and the names of its columns."""
+
+    file: InputFile
     columns: frozenset[str]
     rows: Iterator[Row]
     is_json: bool = False

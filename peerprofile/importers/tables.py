@@ -8,10 +8,10 @@ from itertools import chain, islice
 
 from peerprofile.errors import PeerprofileError
 from peerprofile.importers import limits
-from peerprofile.importers.records import json_table
+from peerprofile.importers.decoding import Text
+from peerprofile.importers.files import InputFile, reading
+from peerprofile.importers.json_tables import json_table
 from peerprofile.importers.rows import Recognise, Row, Table, column
-from peerprofile.importers.sources import Source, reading
-from peerprofile.importers.text import Text
 from peerprofile.importers.workbooks import sheets
 
 _Line = tuple[int, list[str]]
@@ -28,50 +28,52 @@ class NotRatings(PeerprofileError):
 
 @dataclass(frozen=True)
 class TableReader:
+    """Finds the table in a file by looking for a header that `recognise` accepts."""
+
     recognise: Recognise
     encoding: str | None = None
     on_read: Callable[[int], None] = lambda size: None
 
-    def tables(self, source: Source) -> Generator[Table, None, None]:
+    def tables(self, file: InputFile) -> Generator[Table, None, None]:
         """The file's table, or each of a workbook's. Read one's rows before asking for the next."""
-        with reading(source.name):
-            file = source.open()
-        with file:
-            with reading(source.name):
-                is_workbook = file.read(4) == b"PK\x03\x04"
-                file.seek(0)
+        with reading(file.name):
+            stream = file.open()
+        with stream:
+            with reading(file.name):
+                is_workbook = stream.read(4) == b"PK\x03\x04"
+                stream.seek(0)
             if not is_workbook:
-                yield self._from_text(source, Text(source.name, file, self.encoding, self.on_read))
+                yield self._from_text(file, Text(file.name, stream, self.encoding, self.on_read))
                 return
-            self.on_read(source.size)
+            self.on_read(file.size)
             found = False
-            for sheet in sheets(source.name, file):
+            for sheet in sheets(file.name, stream):
                 start = list(islice(lines := enumerate(sheet, 1), limits.HEADER_ROWS))
-                if header := self._header(start) or _implied_header(source, start):
+                if header := self._header(start) or _implied_header(file, start):
                     found = True
-                    yield _table(source, header, chain(start, lines))
+                    yield _table(file, header, chain(start, lines))
             if not found:
-                raise _not_ratings(source, "has no sheet with columns for a title and a rating")
+                raise _not_ratings(file, "has no sheet with columns for a title and a rating")
 
-    def _from_text(self, source: Source, text: Text) -> Table:
+    def _from_text(self, file: InputFile, text: Text) -> Table:
         if text.start[:1000].count("\0") > 2:
-            raise _not_ratings(source, "is not text, a zip or an xlsx workbook")
+            raise _not_ratings(file, "is not text, a zip or an xlsx workbook")
         if _JSON.match(text.start):
-            if table := json_table(source, text, self.recognise):
+            if table := json_table(file, text, self.recognise):
                 return table
-            raise _not_ratings(source, "has no JSON records with a title and a rating")
+            raise _not_ratings(file, "has no JSON records with a title and a rating")
         csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_LENGTH))
         start = list(islice(lines := text.lines(), 2 * limits.HEADER_ROWS))
         samples = {delimiter: _sample(start, delimiter) for delimiter in _DELIMITERS}
         headers = {d: h for d, sample in samples.items() if (h := self._header(sample))} or {
-            d: h for d, sample in samples.items() if (h := _implied_header(source, sample))
+            d: h for d, sample in samples.items() if (h := _implied_header(file, sample))
         }
         if not headers:
             first = next((line.strip() for line in start if line.strip()), None)
             fault = f'has no columns for a title and a rating: it begins "{(first or "")[:80]}"'
-            raise _not_ratings(source, fault if first else "is empty")
+            raise _not_ratings(file, fault if first else "is empty")
         delimiter = min(headers, key=lambda d: (_width(headers[d][1]) <= 2, headers[d][0]))
-        return _table(source, headers[delimiter], _split(source, chain(start, lines), delimiter))
+        return _table(file, headers[delimiter], _split(file, chain(start, lines), delimiter))
 
     def _header(self, lines: list[_Line]) -> _Line | None:
         """The row that names the columns. A title such as "Film, Rating" may come first."""
@@ -91,7 +93,7 @@ def _width(cells: list[str]) -> int:
     return sum(map(bool, cells))
 
 
-def _implied_header(source: Source, lines: list[_Line]) -> _Line | None:
+def _implied_header(file: InputFile, lines: list[_Line]) -> _Line | None:
     """Columns for a table that names none: Last.fm's four, or an item and its rating."""
     filled = [(number, cells) for number, cells in lines if _width(cells) > 1]
     if not filled:
@@ -102,7 +104,7 @@ def _implied_header(source: Source, lines: list[_Line]) -> _Line | None:
     scores = [any(_SCORE.fullmatch(cell.strip()) for cell in row[1:]) for row in rows]
     if sum(plays) > len(rows) / 2 > sum(scores) and (plays[0] or not any(rows[0][3:])):
         return above, ["artist", "album", "track", "utctime", *[""] * (len(rows[0]) - 4)]
-    if not source.found and all(len(r) == 2 and _SCORE.fullmatch(r[1].strip()) for r in rows):
+    if not file.found and all(len(r) == 2 and _SCORE.fullmatch(r[1].strip()) for r in rows):
         return above, ["item", "rating"]
     return None
 
@@ -118,7 +120,7 @@ def _sample(lines: list[str], delimiter: str) -> list[_Line]:
     return sample
 
 
-def _split(source: Source, lines: Iterable[str], delimiter: str) -> Iterator[_Line]:
+def _split(file: InputFile, lines: Iterable[str], delimiter: str) -> Iterator[_Line]:
     """Cells by line. A quote that is never closed would swallow rows unseen, so it is refused."""
     record: list[str] = []
 
@@ -140,12 +142,12 @@ def _split(source: Source, lines: Iterable[str], delimiter: str) -> Iterator[_Li
             last = reader.line_num
     except csv.Error:
         raise PeerprofileError(
-            f"{source.name}, line {last + 1}: a quote is opened and not closed. "
+            f"{file.name}, line {last + 1}: a quote is opened and not closed. "
             "Mend that line, or download the file again if it was cut short."
         ) from None
 
 
-def _table(source: Source, header: _Line, lines: Iterable[_Line]) -> Table:
+def _table(file: InputFile, header: _Line, lines: Iterable[_Line]) -> Table:
     above, names = header
     # Of two columns with one name, the first counts.
     places = {name: place for place, name in reversed(list(enumerate(names)))}
@@ -162,10 +164,10 @@ def _table(source: Source, header: _Line, lines: Iterable[_Line]) -> Table:
             else:
                 yield Row(number, dict(zip(keys, cells, strict=False)))
 
-    return Table(source, frozenset(names), rows())
+    return Table(file, frozenset(names), rows())
 
 
-def _not_ratings(source: Source, fault: str) -> NotRatings:
+def _not_ratings(file: InputFile, fault: str) -> NotRatings:
     return NotRatings(
-        f"{source.name} {fault}. Give a service's export, or a table with the columns title,rating."
+        f"{file.name} {fault}. Give a service's export, or a table with the columns title,rating."
     )

@@ -11,6 +11,8 @@ from peerprofile.taste.ratings import DEFAULT_LIKE, Rating
 
 
 class History:
+    """The asker's ratings as arrays, with an index from hashed keys to ratings."""
+
     def __init__(self, ratings: Sequence[Rating], like: float = DEFAULT_LIKE) -> None:
         self.ratings = ratings
         self.rated = sum(rating.stars is not None for rating in ratings)

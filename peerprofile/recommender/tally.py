@@ -19,7 +19,10 @@ Indices = NDArray[np.intp]
 
 
 class Tally:
-    """Needs at least one ballot that is not empty."""
+    """The votes on a set of ballots, of which at least one must not be empty.
+
+    An entry is one item on one ballot, and a column is one item across all of them.
+    """
 
     def __init__(self, ballots: Sequence[Ballot]) -> None:
         self.voters = len(ballots)

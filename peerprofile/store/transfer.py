@@ -4,11 +4,11 @@ import sqlite3
 from collections.abc import Callable, Iterable
 from typing import IO
 
-from peerprofile.importers import exported
+from peerprofile.importers import own_export
+from peerprofile.importers.files import Given
 from peerprofile.importers.formats import read_ratings
 from peerprofile.importers.intake import Options
 from peerprofile.importers.report import Report
-from peerprofile.importers.sources import Given
 from peerprofile.store import ratings
 from peerprofile.store.database import open_store
 from peerprofile.store.folder import Folder
@@ -46,4 +46,4 @@ def import_upload(
 
 def export_text(db: sqlite3.Connection, *, as_json: bool = False) -> str:
     """Everything rated, seen or dismissed, as CSV or JSON that an import reads back."""
-    return (exported.to_json if as_json else exported.to_csv)(ratings.load(db))
+    return (own_export.to_json if as_json else own_export.to_csv)(ratings.load(db))

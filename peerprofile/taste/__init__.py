@@ -1,1 +1,1 @@
-"""Items, ratings, fingerprints, ballots and ranking. No I/O, clock or randomness."""
+"""Items, ratings, fingerprints and ballots. No I/O, clock or randomness."""

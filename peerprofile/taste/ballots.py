@@ -24,6 +24,8 @@ def hashed_keys(item: Item) -> list[bytes]:
 
 @dataclass(frozen=True)
 class Ballot:
+    """A peer's shared likes, as they are sent in answer to a poll."""
+
     kinds: bytes  # for each item, its place in KINDS
     counts: bytes  # for each item, how many keys it has
     keys: bytes  # eight bytes for each key, item after item

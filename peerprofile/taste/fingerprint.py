@@ -16,12 +16,15 @@ BITS = 65_536
 
 
 class Fingerprint:
-    """The positions of the bits that are set, as ascending little-endian 16-bit numbers."""
+    """A set of likes as 65,536 bits, of which each like sets one or two.
+
+    It is kept and sent as the positions of the set bits: ascending little-endian 16-bit numbers.
+    """
 
     __slots__ = ("packed", "positions", "version")
 
     def __init__(self, packed: bytes) -> None:
-        # Two marks for each like. This also refuses a fingerprint that matches everything.
+        # A like sets at most two bits. The cap also refuses a fingerprint that matches everyone.
         if len(packed) % 2 or len(packed) // 2 > 2 * limits.SHARED_LIKES:
             raise ValueError("a fingerprint of the wrong size")
         self.packed = packed

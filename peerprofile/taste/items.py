@@ -35,8 +35,9 @@ _NAME = re.compile(
 
 @dataclass(frozen=True)
 class Item:
-    """Checks itself when built, and raises ValueError: items also come from peers.
+    """Something that can be rated, such as a film or a book.
 
+    Items also come from peers, so one checks itself when built, and raises ValueError.
     An id reads `imdb:tt0113277`. Aliases are other titles, the original one first.
     The title of kind `other` is an opaque id, which is never normalised.
     """

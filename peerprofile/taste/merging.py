@@ -17,7 +17,10 @@ _DATED = re.compile(r"(.+) ([12][0-9]{3})")
 
 
 class RatingSet:
-    """Ratings by number. A number stays with its item, so the store can write only the changes."""
+    """A person's ratings, with one for each item however often and by whatever name it is added.
+
+    Each has a number that stays with its item, so that the store can write only the changes.
+    """
 
     def __init__(self, ratings: Mapping[int, Rating] | None = None) -> None:
         self.ratings: dict[int, Rating] = {}

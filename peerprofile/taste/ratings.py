@@ -12,7 +12,10 @@ MOST_STARS = 5.0
 
 @dataclass(frozen=True)
 class Rating:
-    """With no stars, the item was seen or dismissed: never recommended, and not a like."""
+    """A person's verdict on one item.
+
+    With no stars, the item was seen or dismissed: it is never recommended, and is not a like.
+    """
 
     item: Item
     stars: float | None

@@ -1,4 +1,4 @@
-"""Bytes to text, in whatever encoding a file was saved."""
+"""Decodes a file's bytes to text, in whatever encoding it was saved."""
 
 import codecs
 import io
@@ -8,7 +8,7 @@ from typing import IO
 
 from peerprofile.errors import PeerprofileError
 from peerprofile.importers import limits
-from peerprofile.importers.sources import reading
+from peerprofile.importers.files import reading
 
 _CHUNK = 2**16
 _MARKS = {

@@ -29,7 +29,7 @@ def recognises(columns: frozenset[str]) -> bool:
 
 def read(table: Table, intake: Intake) -> None:
     if table.columns.isdisjoint(_RATING):
-        return intake.leave_out(table.source.name, "an IMDb list with no Your Rating column")
+        return intake.leave_out(table.file.name, "an IMDb list with no Your Rating column")
 
     def read_row(row: Row) -> None:
         if (stars := cells.stars(row.get(*_RATING), 10)) is None:

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from peerprofile.importers.exported import to_csv, to_json
+from peerprofile.importers.own_export import to_csv, to_json
 from peerprofile.taste.items import Item
 from peerprofile.taste.ratings import Rating
 from tests.support.imports import items, read

@@ -40,11 +40,13 @@ _ZIP_ERRORS = (
 
 
 @dataclass(frozen=True)
-class Source:
+class InputFile:
+    """One file to import, which may lie in a zip or have come from a stream."""
+
     name: str
     size: int
     open: Callable[[], IO[bytes]]
-    # Found in a folder or zip, where files that hold no ratings are to be expected.
+    # Whether it was found in a folder or zip, where files that hold no ratings are to be expected.
     found: bool = False
 
     @property
@@ -52,25 +54,25 @@ class Source:
         return PurePosixPath(self.name.replace("\\", "/").lower())
 
 
-def sources_of(given: Given, stack: ExitStack) -> list[Source]:
+def files_in(given: Given, stack: ExitStack) -> list[InputFile]:
     """The files in what was given, by name. They can be opened until the stack closes."""
     name = str(given) if isinstance(given, Path) else given[0]
     with reading(name):
         if not isinstance(given, Path):
-            source = _spooled(*given, stack)
+            file = _spooled(*given, stack)
         elif given.is_dir():
             return _in_folder(given)
         elif stat.S_ISREG(given.stat().st_mode):
-            source = Source(name, given.stat().st_size, partial(_open, given))
+            file = InputFile(name, given.stat().st_size, partial(_open, given))
         else:  # a pipe
-            source = _spooled(name, stack.enter_context(given.open("rb")), stack)
-        check_size(name, source.size)
-        file = stack.enter_context(source.open())
-        if file.read(4) not in (b"PK\x03\x04", b"PK\x05\x06"):
-            file.close()
-            return [source]
-        archive = stack.enter_context(zipfile.ZipFile(file))
-        return [source] if "xl/workbook.xml" in archive.namelist() else _in_zip(name, archive)
+            file = _spooled(name, stack.enter_context(given.open("rb")), stack)
+        check_size(name, file.size)
+        stream = stack.enter_context(file.open())
+        if stream.read(4) not in (b"PK\x03\x04", b"PK\x05\x06"):
+            stream.close()
+            return [file]
+        archive = stack.enter_context(zipfile.ZipFile(stream))
+        return [file] if "xl/workbook.xml" in archive.namelist() else _in_zip(name, archive)
 
 
 @contextmanager
@@ -123,32 +125,34 @@ def _wanted(name: str) -> bool:
     return path.suffix in _SUFFIXES and not path.name.startswith((".", "~$"))
 
 
-def _in_zip(name: str, archive: zipfile.ZipFile) -> list[Source]:
+def _in_zip(name: str, archive: zipfile.ZipFile) -> list[InputFile]:
     check_zip(name, archive)
     return [
-        Source(f"{name}/{member.filename}", member.file_size, partial(archive.open, member), True)
+        InputFile(
+            f"{name}/{member.filename}", member.file_size, partial(archive.open, member), True
+        )
         for member in sorted(archive.infolist(), key=lambda member: member.filename)
         if _wanted(member.filename) and not member.is_dir()
     ]
 
 
-def _in_folder(folder: Path) -> list[Source]:
+def _in_folder(folder: Path) -> list[InputFile]:
     paths: list[Path] = []
     for parent, folders, names in os.walk(folder):
         folders[:] = [name for name in folders if not name.startswith(".")]
         paths += (Path(parent, name) for name in names)
         _check_count(str(folder), len(paths))
     return [
-        Source(str(path), path.stat().st_size, partial(_open, path), True)
+        InputFile(str(path), path.stat().st_size, partial(_open, path), True)
         for path in sorted(paths)
         if _wanted(path.name) and path.is_file()
     ]
 
 
-def _spooled(name: str, content: bytes | IO[bytes], stack: ExitStack) -> Source:
+def _spooled(name: str, content: bytes | IO[bytes], stack: ExitStack) -> InputFile:
     """A stream as a file that can be read twice, and from its end, as a zip must be."""
     if isinstance(content, bytes):
-        return Source(name, len(content), partial(io.BytesIO, content))
+        return InputFile(name, len(content), partial(io.BytesIO, content))
     # It has no name, so not even kill -9 leaves a copy of someone's reviews behind.
     spool = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
     while chunk := content.read(2**20):
@@ -160,4 +164,4 @@ def _spooled(name: str, content: bytes | IO[bytes], stack: ExitStack) -> Source:
         os.lseek(spool.fileno(), 0, os.SEEK_SET)
         return open(spool.fileno(), "rb", closefd=False)
 
-    return Source(name, spool.tell(), reopen)
+    return InputFile(name, spool.tell(), reopen)

@@ -20,16 +20,16 @@ def recognises(columns: frozenset[str]) -> bool:
 
 
 def read(table: Table, intake: Intake) -> None:
-    path = table.source.path
+    path = table.file.path
     if gone := {"deleted", "orphaned"}.intersection(path.parts[-3:-1]):
-        return intake.leave_out(table.source.name, f"{min(gone)} entries")
+        return intake.leave_out(table.file.name, f"{min(gone)} entries")
     if "rating" not in table.columns and ("position" in table.columns or "watchlist" in path.name):
-        return intake.leave_out(table.source.name, "a list, which holds no ratings")
+        return intake.leave_out(table.file.name, "a list, which holds no ratings")
     is_diary = bool({"watcheddate", "rewatch", "review"} & table.columns)
     is_hearts = "rating" not in table.columns and bool(re.search("^films|like", path.name))
     if not (is_diary or is_hearts or "rating" in table.columns or "watched" in path.name):
         raise PeerprofileError(
-            f"{table.source.name} has no Rating column, and only its name could tell Letterboxd's "
+            f"{table.file.name} has no Rating column, and only its name could tell Letterboxd's "
             "watched.csv from watchlist.csv or likes/films.csv. Import the whole zip."
         )
 

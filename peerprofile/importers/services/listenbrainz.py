@@ -10,7 +10,7 @@ def recognises(columns: frozenset[str]) -> bool:
 
 def read(table: Table, intake: Intake) -> None:
     if not table.columns.isdisjoint(("score", "pinneduntil")):
-        return intake.leave_out(table.source.name, "feedback on tracks, not plays")
+        return intake.leave_out(table.file.name, "feedback on tracks, not plays")
 
     def read_row(row: Row) -> None:
         intake.plays.add(row.get("trackmetadata.artistname"))

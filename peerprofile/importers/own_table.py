@@ -50,7 +50,7 @@ def recognises(columns: frozenset[str]) -> bool:
 
 
 def read(table: Table, intake: Intake) -> None:
-    name, options = table.source.name, intake.options
+    name, options = table.file.name, intake.options
     rating, (title, kind) = _rating_column(table.columns), _title_column(table.columns) or ("", "")
     stated = _SCALED.fullmatch(rating)
     scale = options.scale or (int(stated[1]) if stated else None)

@@ -8,23 +8,23 @@ from typing import Any
 
 from peerprofile.errors import PeerprofileError
 from peerprofile.importers import limits
+from peerprofile.importers.decoding import Text
+from peerprofile.importers.files import InputFile
 from peerprofile.importers.rows import Recognise, Row, Table, column
-from peerprofile.importers.sources import Source
-from peerprofile.importers.text import Text
 
 _BETWEEN = re.compile(r"[\s,\ufeff]*")
 _DECODER = json.JSONDecoder(strict=False)
 
 
-def json_table(source: Source, text: Text, recognise: Recognise) -> Table | None:
+def json_table(file: InputFile, text: Text, recognise: Recognise) -> Table | None:
     """The file's records, if their fields are known. An empty list is a table with no columns."""
-    found = (r for value in _values(text) for r in _records(value, recognise, not source.found))
+    found = (r for value in _values(text) for r in _records(value, recognise, not file.found))
     start = list(islice(found, limits.HEADER_ROWS))
     columns = frozenset(name for record in start for name in _columns(record))
     if start and not recognise(columns):
         return None
     rows = (_row(number, record) for number, record in enumerate(chain(start, found), 1))
-    return Table(source, columns, rows, is_json=True)
+    return Table(file, columns, rows, is_json=True)
 
 
 def _row(number: int, record: object) -> Row:

@@ -15,7 +15,7 @@ def recognises(columns: frozenset[str]) -> bool:
 
 def read(table: Table, intake: Intake) -> None:
     if table.columns.isdisjoint(("rating", *_WATCHED)):
-        return intake.leave_out(table.source.name, "a list, which holds no ratings")
+        return intake.leave_out(table.file.name, "a list, which holds no ratings")
     seen: set[Item] = set()
 
     def read_row(row: Row) -> None:
