@@ -10,14 +10,15 @@ from peerprofile import limits
 from peerprofile.taste.items import Item
 from peerprofile.taste.ratings import DEFAULT_LIKE, Rating
 
-# The first likes to be left out are the same for the whole swarm, so that equal lists a little
-# over the cap still look equal. Past these each peer picks for itself, or every long list would
-# leave out the same items and those would lose their votes.
-_LEFT_OUT_ALIKE = 64
+# The number of places on the ring by which ties are broken: one for each 8-byte hash.
+_RING = 2**64
 
 
 class Sharing(NamedTuple):
-    """The keys of the two hashes that pick shared likes, and the stars that make a like."""
+    """Picks the likes that a peer shares: the highest rated of each kind, the kinds taking turns.
+
+    The keys are those of the hashes that break ties, and `like` is the stars that make a like.
+    """
 
     own_key: bytes
     swarm_key: bytes
@@ -28,18 +29,38 @@ class Sharing(NamedTuple):
         kinds = defaultdict(list)
         for rating in ratings:
             if rating.is_like(self.like) and not rating.private:
-                kinds[rating.item.kind].append(rating.item)
+                kinds[rating.item.kind].append(rating)
         # One series gives dozens of episodes, which must not crowd out anything else.
-        episodes = self._ordered(kinds.pop("episode", []))
-        turns = zip_longest(*(self._ordered(kinds[kind]) for kind in sorted(kinds)))
+        episodes = self._best_first(kinds.pop("episode", []))
+        turns = zip_longest(*(self._best_first(kinds[kind]) for kind in sorted(kinds)))
         picked = [item for item in chain(*turns, episodes) if item][: limits.SHARED_LIKES]
         totals = accumulate(map(_most_bytes, picked))
-        return [i for i, total in zip(picked, totals, strict=True) if total <= limits.BALLOT_BYTES]
+        fit = (i for i, total in zip(picked, totals, strict=True) if total <= limits.BALLOT_BYTES)
+        # In an order that says nothing of the stars.
+        return sorted(fit, key=lambda item: (item.marks[0], item.ids))
 
-    def _ordered(self, items: list[Item]) -> list[Item]:
-        alike = sorted(items, key=lambda item: _hash(item, self.swarm_key))
-        rest = max(0, len(alike) - _LEFT_OUT_ALIKE)
-        return sorted(alike[:rest], key=lambda item: _hash(item, self.own_key)) + alike[rest:]
+    def _best_first(self, ratings: list[Rating]) -> list[Item]:
+        tied = defaultdict(list)
+        for rating in ratings:
+            tied[rating.stars or 0].append(rating.item)
+        return [item for stars in sorted(tied, reverse=True) for item in self._untied(tied[stars])]
+
+    def _untied(self, items: list[Item]) -> list[Item]:
+        """Items with equal stars, in the order in which they are shared.
+
+        The swarm's hash puts them on a ring, and those with the widest gap before the next go
+        first. A gap depends on what else the person likes. So equal lists give equal picks, while
+        different long lists leave out different items, and no item loses all of its votes. One
+        more like narrows one gap, and so reveals at most one more item.
+        """
+        ring = sorted(
+            # Namesakes fall on one place, and the peer's own hash orders them.
+            (_hash(item.marks[0], self.swarm_key), _hash(" ".join(item.ids), self.own_key), n)
+            for n, item in enumerate(items)
+        )
+        neighbours = zip(ring, ring[1:] + ring[:1], strict=True)
+        gaps = [((following - place) % _RING, n) for (place, _, n), (following, _, _) in neighbours]
+        return [items[n] for _, n in sorted(gaps, reverse=True)]
 
 
 def describe(likes: Iterable[Item]) -> list[dict[str, Any]]:
@@ -50,8 +71,9 @@ def describe(likes: Iterable[Item]) -> list[dict[str, Any]]:
     ]
 
 
-def _hash(item: Item, key: bytes) -> bytes:
-    return blake2b(item.marks[0].encode(), key=key, person=b"shared likes", digest_size=8).digest()
+def _hash(text: str, key: bytes) -> int:
+    digest = blake2b(text.encode(), key=key, person=b"shared likes", digest_size=8).digest()
+    return int.from_bytes(digest)
 
 
 def _most_bytes(item: Item) -> int:

@@ -1,3 +1,4 @@
+import random
 from collections import Counter
 
 from peerprofile import limits
@@ -22,11 +23,30 @@ def test_only_public_likes_are_shared():
     assert SHARING._replace(like=4).likes(ratings) == []
 
 
-def test_the_pick_depends_on_neither_order_nor_stars():
+def test_the_highest_rated_are_shared_in_an_order_that_hides_their_stars():
+    best, good = liking(*range(100), stars=5), liking(*range(100, 200), stars=4.5)
+    shared = SHARING.likes(liking(*range(200, 900), stars=4) + good + best)
+    assert len(shared) == limits.SHARED_LIKES
+    assert {rating.item for rating in best + good} < set(shared)
+    swapped = liking(*range(100), stars=4.5) + liking(*range(100, 200), stars=5)
+    assert SHARING.likes(liking(*range(200, 900), stars=3.5) + swapped) == shared
+
+
+def test_long_lists_do_not_all_leave_out_the_same_items():
+    rng = random.Random(1)
+    lists = [liking(*rng.sample(range(3000), 800)) for _ in range(40)]
+    shared = {item for likes in lists for item in SHARING.likes(likes)}
+    # One order for the whole swarm would share about 1,000 of the 3,000.
+    assert len(shared) > 2400
+
+
+def test_people_who_like_the_same_things_pick_the_same_things():
     first = SHARING.likes(liking(*range(900)))
     assert len(first) == limits.SHARED_LIKES
     assert SHARING.likes(liking(*reversed(range(900)), stars=5)) == first
-    assert set(SHARING._replace(own_key=b"other").likes(liking(*range(900)))) != set(first)
+    friend = SHARING._replace(own_key=b"other")
+    assert friend.likes(liking(*range(900))) == first
+    assert len(set(friend.likes(liking(*range(45, 945)))) & set(first)) > 200
 
 
 def test_one_more_like_reveals_at_most_one_more_item():
