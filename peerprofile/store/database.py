@@ -23,7 +23,8 @@ def open_store(folder: Folder, *, check: bool = True) -> Iterator[sqlite3.Connec
     folder.create()
     _create(folder.store)
     try:
-        with closing(sqlite3.connect(folder.store, _BUSY_TIMEOUT, isolation_level=None)) as db:
+        connection = sqlite3.connect(folder.store, timeout=_BUSY_TIMEOUT, isolation_level=None)
+        with closing(connection) as db:
             try:
                 _prepare(db, folder.store, check)
             except UnicodeDecodeError:  # SQLite's complaint quotes the damaged schema
