@@ -12,6 +12,17 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+OUR_MODULES = r"(peerprofile|peerprofile_cli|benchmarks|tests)(\.|$)"
+
+
+def pytest_configure(config):
+    """A deprecation warning that our code earns is an error, here and in the processes we start."""
+    for category in ("DeprecationWarning", "PendingDeprecationWarning"):
+        config.addinivalue_line("filterwarnings", f"error::{category}:{OUR_MODULES}")
+    startup = str(Path(__file__).parent / "support" / "startup")
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [startup, os.getenv("PYTHONPATH")]))
+    os.environ["OUR_MODULES"] = OUR_MODULES
+
 
 @pytest.fixture(autouse=True)
 def no_settings_from_outside(monkeypatch, tmp_path):
@@ -45,3 +56,27 @@ async def daemons(tmp_path, caplog):
     async with started.stack:
         yield started
     assert not [record for record in caplog.get_records("call") if record.exc_info]
+
+
+@pytest.fixture(scope="session")
+def released(tmp_path_factory):
+    """The released version. tests/support/release.py shows how to run it beside today's."""
+    from tests.support.release import unpack_release
+
+    return unpack_release(tmp_path_factory.mktemp("released"))
+
+
+@pytest.fixture(scope="session")
+def today():
+    from tests.support.release import CHECKOUT, Version
+
+    return Version(CHECKOUT)
+
+
+@pytest.fixture
+def peers(tmp_path):
+    """Starts daemons of the released version or of today's."""
+    from tests.support.release import Peers
+
+    yield (started := Peers(tmp_path))
+    started.close()
