@@ -20,11 +20,10 @@ def differences(old, new, path=""):
 def lost_fields(old, new):
     """The fields of the JSON value `old` that `new` lacks, or holds with another type."""
     before, now = _fields(old), _fields(new)
-    return [
-        path
-        for path, types in before.items()
-        if path not in now or (types and now[path] and not types & now[path])
-    ]
+    # A list of plain values, such as advice, may be empty now. One of objects would hide fields.
+    gone = [path for path in before if path not in now and not path.endswith("[]")]
+    typed = [path for path in before if before[path] and now.get(path)]
+    return gone + [path for path in typed if not before[path] & now[path]]
 
 
 def _fields(value, path="", found=None):
