@@ -1,21 +1,36 @@
 PYTHON ?= python3
-BIN := .venv/bin
+VENV ?= .venv
+BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench soak install
+# Enough to show that a version of Python works: the store, the commands and real daemons.
+QUICK_TESTS := tests/store tests/cli/test_ratings.py tests/test_public.py tests/test_warnings.py
 
-install: .venv/installed
+.PHONY: demo test test-quick lint bench soak install
 
-.venv/installed: pyproject.toml
+$(BIN)/python:
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "peerprofile needs Python 3.11 or later: set PYTHON=")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '.[lab,dev]'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed-plain: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-demo: install
+$(VENV)/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[lab,dev]'
+	touch $@ $(VENV)/installed-plain
+
+install: $(VENV)/installed
+
+demo: $(VENV)/installed-plain
 	$(BIN)/peerprofile demo
 
 test: install
 	$(BIN)/pytest --numprocesses 3 --dist worksteal
+
+# It installs no other tools, since a new Python often has no wheels of them yet.
+test-quick: $(VENV)/installed-plain
+	$(BIN)/pip install --quiet hypothesis packaging pytest pytest-asyncio
+	$(BIN)/pytest $(QUICK_TESTS)
 
 bench: install
 	$(BIN)/python -m benchmarks $(ONLY)
