@@ -1,4 +1,4 @@
-"""Figures for --plot. matplotlib is optional, so only this module loads it."""
+"""Draws the figures for --plot. matplotlib is optional, so only this module loads it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def prepare(folder: Path) -> None:
-    """Call this before a long run, so that it does not end in a plot that cannot be made."""
+    """Check that a plot can be made in `folder`, so that a long run does not fail at its end."""
     if not find_spec("matplotlib"):
         raise PeerprofileError('Plots need matplotlib. Run `pip install ".[lab]"` in a clone.')
     with _writing(folder):

@@ -3,6 +3,8 @@
 Each user updates at rate λ, and each link gossips at rate μ. That is 440,000 gossips in a unit of
 time on the paper's graph, so links are split into groups with no user in common, and a group shares
 one Poisson timer. Each link still gossips at Poisson times of rate μ.
+
+The last line of the printed gossip procedure saves Π⁰ for u twice. We read the second as v.
 """
 
 from collections.abc import Iterator
@@ -16,7 +18,11 @@ GAMMA, LAMBDA, MU = 0.001, 0.2, 10
 
 
 class Users:
-    """Row u of each array is user u's. A row of H is Φ then Ψ, and one of h is f⁽²⁾ then g."""
+    """The state of every user in Algorithm 1, with the two procedures that change it.
+
+    Row u of each array belongs to user u. A row of H holds that user's estimates of the averages,
+    Φ and then Ψ. A row of h holds the user's own terms in those averages, f⁽²⁾ and then g.
+    """
 
     def __init__(self, A: Floats, X: Floats) -> None:
         self.N, self.L = X.shape
@@ -42,7 +48,7 @@ class Users:
         self.h[u] = self._h(u)
 
     def gossip(self, links: Ints) -> None:
-        """`links` has two rows, u and v, and names no user twice."""
+        """Gossip on many links at once. `links` has two rows, u and v, and names no user twice."""
         H, h, h0 = (rows.take(links, axis=0) for rows in (self.H, self.h, self.h0))
         self.H[links] = (H[0] + H[1]) / 2 + (h - h0)
         self.h0[links] = h

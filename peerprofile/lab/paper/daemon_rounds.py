@@ -17,13 +17,14 @@ from peerprofile.protocol.links import REFRESHED
 from peerprofile.protocol.oja import Neighbour, Oja
 from peerprofile.protocol.swarm import SwarmSettings
 
+# A round comes up to this share early or late, so that the peers' timers are independent.
 _JITTER = 0.5
 
 
 class _Peer:
     def __init__(self, number: int, degree: float, oja: Oja) -> None:
         self.number, self.degree, self.oja = number, degree, oja
-        self.chosen: deque[int] = deque()  # the stalest first
+        self.chosen: deque[int] = deque()  # its chosen links, the stalest first
         self.heard: dict[int, Neighbour] = {}
 
     def hear(self, other: "_Peer", similarity: float) -> None:

@@ -4,10 +4,10 @@ import math
 
 
 def a(t: int) -> float:
-    """For coordinates, from t = 2."""
+    """The gain of step t for the coordinates. It is defined from t = 2."""
     return 1 / (t * math.log(t))
 
 
 def b(t: int) -> float:
-    """For gossip."""
+    """The gain of step t for gossip."""
     return math.pow(t, -2 / 3)

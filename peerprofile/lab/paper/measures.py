@@ -6,7 +6,7 @@ from peerprofile.lab.paper.models import Floats
 
 
 def top_eigenvectors(symmetric: Floats, count: int) -> Floats:
-    """Those of the eigenvalues of largest magnitude, in that order, as unit columns."""
+    """The eigenvectors with the largest absolute eigenvalues, in that order, as unit columns."""
     values, vectors = np.linalg.eigh(symmetric)
     return np.asarray(vectors[:, np.argsort(-np.abs(values))[:count]], np.float64)
 

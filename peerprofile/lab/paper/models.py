@@ -17,7 +17,10 @@ def classes(sizes: tuple[int, ...]) -> Ints:
 
 @dataclass(frozen=True)
 class SimilarityModel:
-    """Users of classes k and ℓ are probed and found similar with chance pB[k, ℓ]."""
+    """The model of similarities between classes of users.
+
+    Two users, of classes k and ℓ, are probed and found similar with chance pB[k, ℓ].
+    """
 
     sizes: tuple[int, ...]
     pB: Floats
@@ -35,7 +38,10 @@ class SimilarityModel:
 
 @dataclass(frozen=True)
 class RatingModel:
-    """A user of class k likes an item of class k′ with chance R[k, k′], if they rate it."""
+    """The model of ratings, in which both users and items fall into classes.
+
+    A user of class k likes an item of class k′ with chance R[k, k′], if they rate it.
+    """
 
     user_sizes: tuple[int, ...]
     item_sizes: tuple[int, ...]
@@ -43,7 +49,7 @@ class RatingModel:
 
     @property
     def affinity(self) -> Floats:
-        """R for each user and item."""
+        """The chance that each user likes each item."""
         return self.R[classes(self.user_sizes)][:, classes(self.item_sizes)]
 
     def draw(self, omega: float, rng: np.random.Generator) -> Floats:
@@ -52,7 +58,7 @@ class RatingModel:
         return (rng.random(chance.shape) < chance).astype(np.float64)
 
 
-# The trace of section 4.2.
+# The graph on which the paper tests Algorithm 1, in section 4.2.
 FOUR_CLASSES = SimilarityModel(
     (200, 500, 600, 900),
     np.array([[0.5, 1.5, 2, 1], [1.5, 0.55, 1, 2], [2, 1, 0.45, 4], [1, 2, 4, 0.5]]) / 100,

@@ -32,6 +32,7 @@ def synchronous(A: Floats, X: Floats, rng: np.random.Generator) -> Iterator[Floa
     Phi = f = X[:, :, None] * AX[:, None, :]
     Psi = g = np.sum(X**2, axis=1)
     # While b(t) is above 1 / degree, gossip amplifies differences, so the clock starts later.
+    # The theorem holds for any starting time.
     for t in count(max(2, math.ceil(degrees.max() ** 1.5))):
         Y = np.maximum(np.maximum(1, np.abs(Psi)), np.abs(Phi).sum(axis=(1, 2)) / (N * L**2))
         xi = rng.standard_normal((N, L))

@@ -1,1 +1,4 @@
-"""One module for each name that `peerprofile paper` takes. Its `run` gives a Report."""
+"""The experiments of `peerprofile paper`. Each module is named as the command names it.
+
+Its `run` function gives a Report.
+"""

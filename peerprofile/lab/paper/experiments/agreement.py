@@ -1,4 +1,10 @@
-"""Frequency of agreement with the k-th nearest neighbour, for a range of L."""
+"""Measures how often a user's k-th nearest neighbour has rated an item hidden from that user.
+
+One rating of each user is hidden, and profiles of several lengths L are computed from the rest. It
+uses the 2,000 most rated items, and up to 2,000 users whose number of ratings is within a factor
+of two of the median, or else the 100 closest to it. The hiding is repeated until about 10,000
+ratings have been hidden, or 50 times.
+"""
 
 import numpy as np
 

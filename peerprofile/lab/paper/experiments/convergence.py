@@ -1,4 +1,10 @@
-"""Algorithm 1 beside the daemon's own code: what each pays to reach its eigenspace."""
+"""Counts the exchanges that Algorithm 1, and the daemon's own code, need to reach their eigenspace.
+
+Both run on the paper's four-class graph. Algorithm 1 works on A², and the daemon on the square of
+the degree-normalised A. An exchange is a request and its answer, counted once. Both are given the
+graph, and the daemon its random peers too, so probes and vicinity gossip are not counted. In the
+JSON, `algorithm_1_exchanges` or `daemon_exchanges` is null if that method did not get there.
+"""
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
@@ -14,14 +20,15 @@ from peerprofile.lab.paper.measures import column_cosine, off_eigenspace, top_ei
 from peerprofile.lab.paper.models import FOUR_CLASSES, Floats, SimilarityModel
 
 L = 2
+# A method has converged once less than this share of its mass stays off the eigenspace.
 BAR = 0.01
-# The paper's units of time for Algorithm 1, and rounds for the daemon.
+# How long each runs: Algorithm 1 in the paper's units of time, and the daemon in rounds.
 DURATIONS = (400, 200)
 
 
 @dataclass
 class Trace:
-    """One entry for each unit of time."""
+    """The progress of one method. Each list has an entry for each unit of time."""
 
     exchanges: list[float] = field(default_factory=list)
     off_eigenspace: list[float] = field(default_factory=list)
@@ -90,7 +97,7 @@ def run(
 def _follow(
     method: Iterator[tuple[float, Floats]], matrix: Floats, duration: int, progress: Progress
 ) -> Trace:
-    # The top eigenvectors of a matrix's square are its own of largest magnitude.
+    # Squaring keeps the eigenvectors, and puts those of the largest absolute eigenvalues on top.
     basis, trace = top_eigenvectors(matrix, L), Trace()
     for exchanges, X in islice(method, duration):
         trace.exchanges.append(exchanges)

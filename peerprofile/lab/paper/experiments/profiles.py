@@ -1,4 +1,8 @@
-"""Noisy profiles gather around the pure ones, and more tightly as probes grow."""
+"""Shows that profiles from similarities gather by class, and more tightly as users probe more.
+
+It draws the paper's four-class graph, and takes each user's row of the top two eigenvectors. A
+class's pure profile is what its users would get from the expected matrix.
+"""
 
 import numpy as np
 
@@ -8,6 +12,7 @@ from peerprofile.lab.paper.models import FOUR_CLASSES, Floats, Ints, SimilarityM
 from peerprofile.lab.paper.similarity_profiles import profiles, pure_profiles
 
 L = 2
+# Multiples of the number of probes in the paper's graph.
 PROBES = (0.5, 1, 2, 4, 8)
 
 

@@ -1,4 +1,8 @@
-"""Profiles from ratings gather by class, and a vote of the vicinity finds what a user prefers."""
+"""Shows that profiles from ratings gather by class, and that nearby users' votes rank items well.
+
+The radius d is a third of the least distance between two classes. A pair of items is in order if
+the one that the user's class prefers gets more votes.
+"""
 
 import numpy as np
 
@@ -10,7 +14,7 @@ from peerprofile.lab.paper.rating_profiles import profiles, pure_profiles
 from peerprofile.lab.paper.voting import radius, votes
 
 L = 3
-# ω / N
+# The share of the items that a user rates, which is ω / N in the paper.
 RATED = (0.025, 0.05, 0.1, 0.2, 0.4)
 # The paper gives no numbers for this model, so these are ours.
 MODEL = RatingModel(

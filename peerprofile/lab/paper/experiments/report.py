@@ -1,4 +1,4 @@
-"""What an experiment found, for a reader, a program and a plot."""
+"""The result of an experiment, as a table for a reader, JSON for a program, and plots."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -13,7 +13,10 @@ Progress = Callable[[float], None]
 
 @dataclass(frozen=True)
 class Report:
-    """`setting` goes above the table and `finding` below it. Each of `panels` draws one."""
+    """What one experiment found.
+
+    `setting` is printed above the table and `finding` below it. Each of `panels` draws one plot.
+    """
 
     setting: str
     headings: Sequence[str]

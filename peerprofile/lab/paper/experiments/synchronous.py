@@ -1,4 +1,8 @@
-"""The two centralised methods and the synchronous distributed one, from the same start."""
+"""Runs the two centralised methods and the synchronous distributed one from the same start.
+
+They use the gains of gains.py, and noise of unit variance. The matrix is shifted by its largest
+degree, which makes it positive definite.
+"""
 
 from collections.abc import Iterator
 from functools import partial
