@@ -32,6 +32,7 @@ COMMANDS = {
     "doctor --json": 0,
     "simulate --ratings {people} --rounds 3 --json": 0,
     "evaluate --ratings {people} --rounds 3 --json": 0,
+    "paper agreement --ratings {people} --json": 0,
     "unrate 'Nothing (1900)'": 1,
     "status --data {nowhere}": 1,
     "rate Alien many": 2,
