@@ -144,10 +144,8 @@ async def test_the_json_of_the_commands(daemons, friends, tmp_path):
     assert (answer["asked"], answer["voters"], answer["radius"]) == (1, 1, 2)
     [item] = answer["items"]  # not the one that she dislikes
     assert (item["item"], item["title"]) == ("Amélie (2001)", "Amélie (2001)")
-    assert (item["votes"], item["because"]) == (1, ["1984"]) and item["score"] > 0
-    assert (
-        "1 nearby peer likes it; because you like 1984" in (await command(ann, "recommend")).stdout
-    )
+    assert (item["votes"], item["because"]) == (1, []) and item["score"] > 0
+    assert "1 nearby peer likes it\n" in (await command(ann, "recommend")).stdout
 
 
 async def test_being_alone_with_no_ratings_is_no_error(daemons):

@@ -15,6 +15,12 @@ FRIENDS = {
 }
 
 
+def split_over(likes):
+    """Three friends who hold all of these likes and five who hold none: enough for a reason."""
+    others = {f"Other {n} (1990)": 5 for n in range(len(likes))}
+    return {f"friend-{n}": likes if n < 3 else others for n in range(8)}
+
+
 class Peer:
     def __init__(self, daemon, stack):
         self.stack = stack

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from tests.support.cli import COMMAND, cli, error_line
 from tests.support.daemons import wait_for
 from tests.web.steps import drop, give_stars, go, offer, press, rating, tab_to
-from tests.web.swarm import CRIME, FRIENDS
+from tests.web.swarm import CRIME, FRIENDS, split_over
 
 VIEWS = ("For you", "My ratings", "Taste map", "Swarm")
 
@@ -47,13 +47,13 @@ def test_from_an_empty_peer_to_rating_a_recommendation(page, swarm, processes, t
     expect(rating(page, "Cars")).not_to_contain_text("Peers can see")
 
     page.get_by_role("link", name="See your recommendations").click()
-    expect(offer(page, "Ronin")).to_contain_text("Because you like")
     expect(offer(page, "Ronin")).to_contain_text("2 nearby peers like it")
+    expect(offer(page, "Ronin").locator(".because")).to_have_count(0)  # two are no evidence
     expect(offer(page, "Heat")).to_have_count(0)
     expect(page.locator("#advice")).to_contain_text("You have only 2 likes")
     give_stars(offer(page, "Ronin"), 4)
     expect(offer(page, "Ronin")).to_have_count(0)
-    expect(offer(page, "Drive").locator(".because")).to_contain_text("Ronin")
+    expect(page.locator("#advice")).to_contain_text("You have only 3 likes")
     assert {r["item"]: r["stars"] for r in me.client.ratings()}["Ronin (1998)"] == 4
 
 
@@ -73,8 +73,8 @@ def test_a_demo_that_stays_up_prints_a_link_that_signs_in(page):
 
 def test_titles_made_of_html_stay_text(page, swarm):
     theirs, ours = '<img src=x onerror="alert(1)">', "<b>Bold</b><script>alert(2)</script>"
-    common = CRIME | {f"{ours} (2001)": 5}
-    me = swarm.start_with_friends({f"{ours} (2001)": 5}, {"ann": common | {f"{theirs} (1999)": 5}})
+    mine = {f"{ours} (2001)": 5}
+    me = swarm.start_with_friends(mine, split_over(mine | {f"{theirs} (1999)": 5}))
     markup = page.locator("main :is(b, script, img[src=x]), #toast :is(b, script, img)")
     page.goto(me.link)
     expect(offer(page, "onerror").locator(".title")).to_have_text(f"{theirs} (1999)")

@@ -12,7 +12,7 @@ from peerprofile.taste.items import Item
 from peerprofile.taste.ratings import Rating
 from tests.support.daemons import wait_for
 from tests.web.steps import drop, give_stars, go, offer, press, rating
-from tests.web.swarm import CRIME, FRIENDS
+from tests.web.swarm import CRIME, FRIENDS, split_over
 
 
 def undo(page):
@@ -59,7 +59,7 @@ def test_dismissing_filtering_and_the_radius(page, swarm):
 
 def test_a_reason_has_a_year_only_to_tell_a_remake_apart(page, swarm):
     ours = {"Dune (1984)": 5, "Heat (1995)": 5}
-    me = swarm.start_with_friends(ours, {"ann": ours | {"Dune (2021)": 5}})
+    me = swarm.start_with_friends(ours, split_over(ours | {"Dune (2021)": 5}))
     page.goto(me.link)
     reasons = offer(page, "Dune").locator(".because bdi")
     expect(reasons).to_have_count(2)
