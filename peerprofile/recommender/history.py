@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from peerprofile.taste.ballots import hashed_keys
-from peerprofile.taste.matching import SeenItems
 from peerprofile.taste.ratings import DEFAULT_LIKE, Rating
+from peerprofile.taste.seen import SeenItems
 
 
 class History:

@@ -25,4 +25,12 @@ STEPS: tuple[tuple[str, ...], ...] = (
         "CREATE TABLE revision (number INTEGER NOT NULL)",
         "INSERT INTO revision VALUES (0)",
     ),
+    (
+        # This fails on a damaged rating, so that such a store is left untouched.
+        "SELECT count(json(ids)), count(json(aliases)) FROM ratings",
+        "ALTER TABLE ratings ADD COLUMN guessed INTEGER NOT NULL DEFAULT 0",
+        # What the last import changed, so that it can be undone. `was` is a rating's row from
+        # before it, as JSON, or NULL if the import added the rating.
+        "CREATE TABLE last_import (number INTEGER PRIMARY KEY, was TEXT)",
+    ),
 )

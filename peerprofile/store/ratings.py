@@ -1,4 +1,4 @@
-"""The person's own ratings. Where an item is a str, it is what they typed."""
+"""Reads and changes the person's own ratings. Where an item is a str, it is what they typed."""
 
 import json
 import sqlite3
@@ -17,7 +17,9 @@ from peerprofile.taste.merging import RatingSet
 from peerprofile.taste.ratings import Rating
 from peerprofile.taste.titles import normalise
 
-_COLUMNS = "number, kind, title, year, author, ids, aliases, stars, private, dismissed, inferred"
+_COLUMNS = (
+    "number, kind, title, year, author, ids, aliases, stars, private, dismissed, inferred, guessed"
+)
 # A daemon rereads its ratings after each change. Items that it still holds are used again,
 # since checking them and working out their keys is half of that.
 _items = WeakValueDictionary[tuple[Any, ...], Item]()
@@ -144,23 +146,26 @@ def _write(db: sqlite3.Connection, before: dict[int, Rating], after: dict[int, R
     rows = [(number, *_to_row(new)) for number, new in after.items() if before.get(number) != new]
     if gone or rows:
         db.executemany("DELETE FROM ratings WHERE number = ?", gone)
-        db.executemany(f"REPLACE INTO ratings ({_COLUMNS}) VALUES (?,?,?,?,?,?,?,?,?,?,?)", rows)
+        db.executemany(f"REPLACE INTO ratings ({_COLUMNS}) VALUES (?,?,?,?,?,?,?,?,?,?,?,?)", rows)
+        # Undoing an import must not undo what came after it, or remember what was forgotten.
+        db.executemany("DELETE FROM last_import WHERE number = ?", gone + [r[:1] for r in rows])
         db.execute("UPDATE revision SET number = number + 1")
     return len(rows)
 
 
 def _to_row(rating: Rating) -> tuple[object, ...]:
     item = rating.item
-    lists = (json.dumps(item.ids), json.dumps(item.aliases))
-    flags = (rating.private, rating.dismissed, rating.inferred)
+    lists = (json.dumps(texts) if texts else "[]" for texts in (item.ids, item.aliases))
+    flags = (rating.private, rating.dismissed, rating.inferred, rating.guessed)
     return (item.kind, item.title, item.year, item.author, *lists, rating.stars, *flags)
 
 
 def _from_row(*row: Any) -> Rating:
-    kind, title, year, author, ids, aliases, stars, private, dismissed, inferred = row
+    kind, title, year, author, ids, aliases, stars, private, dismissed, inferred, guessed = row
     if (item := _items.get(spelling := row[:6])) is None:
         item = _items[spelling] = Item(kind, title, year, author, _list(ids), _list(aliases))
-    return Rating(item, stars, bool(private), bool(dismissed), bool(inferred))
+    flags = (bool(private), bool(dismissed), bool(inferred))
+    return Rating(item, stars, *flags, guessed=bool(guessed))
 
 
 def _list(text: str) -> tuple[str, ...]:

@@ -3,7 +3,8 @@
 Names, as `parse` reads them and `name` writes them:
 
     Heat (1995)     Fargo (2014 series)     Lost: Pilot (2004 episode)     Heat (film)
-    Dune (book by Frank Herbert)            Low (artist)                   anything else
+    Dune (book by Frank Herbert)            Low (artist)                   Trust (album by Low)
+    Azul (2017 game)                        anything else
 """
 
 import re
@@ -15,8 +16,14 @@ from typing import Self
 from peerprofile import limits
 from peerprofile.taste.titles import natural, normalise, printable, split_aliases, surname, tidy
 
-KINDS = ("film", "series", "episode", "book", "artist", "other")
+# A kind's place here is sent in ballots, so a new kind goes at the end.
+KINDS = ("film", "series", "episode", "book", "artist", "other", "album", "game")
+# The kinds that release 0.1.0 cannot read.
+NEWER_KINDS = ("album", "game")
 SCREEN_KINDS = ("film", "series", "episode")
+# The kinds that are named with their year, and those that are named with who made them.
+DATED_KINDS = (*SCREEN_KINDS, "game")
+MADE_KINDS = ("book", "album")
 YEARS = range(1000, 3000)
 
 # Ids that mean the same to everyone. Any other only tells namesakes apart in one person's store.
@@ -26,8 +33,8 @@ _ID = re.compile(r"[a-z][a-z-]*:[\w.-]+", re.ASCII)
 _IMDB_ID = re.compile(r"tt[0-9]{7,10}")
 _NAME = re.compile(
     r"(?P<title>.*\S)\s*\((?:(?P<film_year>[12][0-9]{3})"
-    r"|(?:(?P<year>[12][0-9]{3}) )?(?P<kind>film|series|episode|book|artist|other)"
-    r"|book by (?P<author>[^()]+))\)"
+    r"|(?:(?P<year>[12][0-9]{3}) )?(?P<kind>film|series|episode|book|artist|other|album|game)"
+    r"|(?P<made>book|album) by (?P<author>[^()]+))\)"
     rf"(?: \[(?P<id>{_ID.pattern})\])?",
     re.ASCII,
 )
@@ -75,7 +82,7 @@ class Item:
         found = _NAME.fullmatch(name) if len(name) < 4 * limits.TITLE_LENGTH else None
         if not found:
             return cls("other", name, ids=(f"imdb:{name}",) if _IMDB_ID.fullmatch(name) else ())
-        kind = found["kind"] or ("book" if found["author"] else "film")
+        kind = found["kind"] or found["made"] or "film"
         year = found["year"] or found["film_year"]
         item = cls(
             kind,
@@ -109,21 +116,24 @@ class Item:
     @property
     def name(self) -> str:
         """What `parse` and `peerprofile rate` take: the `item` field of JSON."""
-        if self.kind == "other" and not _NAME.fullmatch(self.title):
-            return self.title
-        if self.kind == "book" and self.author:
-            return f"{self.title} (book by {self.author})"
+        if self.kind == "other":
+            # "Catan (game)" was an id before there were games, and stores hold it by that name.
+            found = _NAME.fullmatch(self.title)
+            if not found or (found["kind"] or found["made"]) in NEWER_KINDS:
+                return self.title
+        if self.kind in MADE_KINDS and self.author:
+            return f"{self.title} ({self.kind} by {self.author})"
         if self.kind == "film" and self.year:
             return self.label
-        year = f"{self.year} " if self.year and self.kind in SCREEN_KINDS else ""
+        year = f"{self.year} " if self.year and self.kind in DATED_KINDS else ""
         return f"{self.title} ({year}{self.kind})"
 
     @property
     def label(self) -> str:
         """What a person reads: the `title` field of JSON."""
-        if self.kind == "book" and self.author:
+        if self.kind in MADE_KINDS and self.author:
             return f"{self.title} by {self.author}"
-        dated = self.year and self.kind in SCREEN_KINDS
+        dated = self.year and self.kind in DATED_KINDS
         return f"{self.title} ({self.year})" if dated else self.title
 
     @property
@@ -133,6 +143,11 @@ class Item:
             if known := re.fullmatch(r"imdb:(tt[0-9]+)", key):
                 return f"https://www.imdb.com/title/{known[1]}/"
         return None
+
+    @property
+    def global_ids(self) -> list[str]:
+        """The ids that mean the same to everyone."""
+        return [known for known in self.ids if known.startswith(_GLOBAL_IDS)]
 
     @cached_property
     def marks(self) -> tuple[str, ...]:
@@ -145,11 +160,12 @@ class Item:
     @cached_property
     def keys(self) -> tuple[str, ...]:
         """Two items that share any of these are the same. The marks come first."""
+        if not self.ids and len(self.aliases) < 2:
+            return self.marks
         # Publishers reuse ISBNs, so one joins only books whose titles agree up to a subtitle.
         ids = (
             f"{known}:{normalise(self.title.split(':')[0])}" if known.startswith("isbn:") else known
-            for known in self.ids
-            if known.startswith(_GLOBAL_IDS)
+            for known in self.global_ids
         )
         found = (*self.marks, *ids, *map(self._key, self.aliases[1:]))
         return tuple(dict.fromkeys(found))[: limits.ITEM_KEYS]
@@ -160,7 +176,9 @@ class Item:
             title, detail = split_aliases(title)[0], self.year
         elif self.kind == "book":
             detail = self.author and surname(self.author)
+        elif self.kind == "album":
+            detail = self.author and normalise(self.author)
         # Trakt gives an episode no year, and its series' name sets it apart well enough.
-        elif self.kind == "series" or (self.kind == "episode" and ": " not in title):
+        elif self.kind in ("series", "game") or (self.kind == "episode" and ": " not in title):
             detail = self.year
         return f"{self.kind}:{normalise(title)}:{detail or ''}"

@@ -1,26 +1,49 @@
-"""Finding an item among others that may be spelled differently."""
+"""Tells whether two items are one, and finds the item that a person typed."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
-from peerprofile.taste.items import Item
-from peerprofile.taste.titles import normalise, split_aliases, surname
+from peerprofile.taste.authors import other_person, wrote
+from peerprofile.taste.items import MADE_KINDS, Item
+from peerprofile.taste.titles import normalise, number_style, split_aliases, surname
 
 # Ids of which an item has only one, the most trusted first. A book has many ISBNs.
-_SOLE_IDS = ("imdb:", "tmdb:", "tmdb-tv:", "letterboxd:", "trakt:", "volume:")
+_SOLE_IDS = (
+    *("imdb:", "tmdb:", "tmdb-tv:", "letterboxd:", "trakt:", "volume:", "mal:", "mal-manga:"),
+    *("simkl:", "criticker:", "librarything:", "rym:", "bgg:", "igdb:", "yamtrack:", "row:"),
+)
 _IMDB_ID = re.compile(r"(?:imdb:|\S*imdb\.com/(?:\w+/)?title/)?(tt[0-9]+)(?:[/?]\S*)?")
+_BY = re.compile(r"\s+by\s+", re.IGNORECASE)
 
 
 def distinct(one: Item, other: Item) -> bool:
-    """Whether their ids show two items to be different, whatever their titles."""
+    """Whether something shows two items to be different, though they may share a key."""
     if one.ids and other.ids:
         for scheme in _SOLE_IDS:
             ours = {known for known in one.ids if known.startswith(scheme)}
             theirs = {known for known in other.ids if known.startswith(scheme)}
             if ours and theirs:
                 return ours.isdisjoint(theirs)
-    return False
+    return named_apart(one, other)
+
+
+def named_apart(one: Item, other: Item) -> bool:
+    """Whether two names differ in a way that keys cannot see.
+
+    "9" and "Nine" are two films, and Emily Brontë's "Poems" are not Anne's.
+    """
+    if one.kind != other.kind or share_an_id(one, other):
+        return False
+    if one.kind == "book" and one.author and other.author:
+        is_namesake = surname(one.author) == surname(other.author)
+        return is_namesake and other_person(one.author, other.author)
+    if one.title == other.title or one.kind in MADE_KINDS:
+        return False
+    return {number_style(one.title), number_style(other.title)} == {"digits", "word"}
+
+
+def share_an_id(one: Item, other: Item) -> bool:
+    return bool(one.ids and other.ids) and not set(one.global_ids).isdisjoint(other.global_ids)
 
 
 def joins(key: str, one: Item, other: Item) -> bool:
@@ -44,6 +67,8 @@ def is_opaque(item: Item) -> bool:
 def find(typed: str, items: Sequence[Item]) -> list[int]:
     """The places of the items that a person may mean. The strictest reading that fits wins."""
     wanted = Item.parse(typed := typed.strip())
+    if places := [n for n, item in enumerate(items) if item.name == typed]:
+        return places
     known = _IMDB_ID.fullmatch(typed)
     if ids := {f"imdb:{known[1]}"} if known else set(wanted.ids):
         places = [n for n, item in enumerate(items) if not ids.isdisjoint(item.ids)]
@@ -52,15 +77,27 @@ def find(typed: str, items: Sequence[Item]) -> list[int]:
     possible = [(n, item) for n, item in enumerate(items) if not distinct(wanted, item)]
     name, keys = wanted.name, set(wanted.keys)
     places = (
-        [n for n, item in possible if item.name == typed]
-        or [n for n, item in possible if item.name == name]
+        [n for n, item in possible if item.name == name]
         or [n for n, i in possible if any(joins(k, wanted, i) for k in keys.intersection(i.keys))]
         or [n for n, item in possible if item.label == typed]
     )
-    if places or wanted.kind != "other":
+    if places:
         return places
-    spelling = normalise(typed)
-    return [n for n, item in possible if not is_opaque(item) and spelling in spellings(item)]
+    if wanted.kind != "other":
+        return _made_by([(wanted.title, wanted.author or "")], possible, (wanted.kind,))
+    spelling, style = normalise(typed), number_style(re.sub(r" [12][0-9]{3}$", "", typed))
+    return [
+        n
+        for n, item in possible
+        if not is_opaque(item)
+        and spelling in spellings(item)
+        and {style, number_style(item.title)} != {"digits", "word"}
+    ] or _made_by(title_and_maker(typed), possible, MADE_KINDS)
+
+
+def title_and_maker(typed: str) -> list[tuple[str, str]]:
+    """Each way to read "Kindred by Octavia Butler". A title may hold a "by" of its own."""
+    return [(typed[: by.start()], typed[by.end() :]) for by in _BY.finditer(typed)]
 
 
 def spellings(item: Item) -> set[str]:
@@ -73,68 +110,16 @@ def spellings(item: Item) -> set[str]:
     return {normalise(title + end) for title in (item.title, *item.aliases) for end in endings}
 
 
-class SeenItems:
-    """The items that a person already knows, for the last check before one is recommended.
-
-    It is looser than keys: hiding one good item costs less than offering one already rated.
-    """
-
-    def __init__(self, items: Iterable[Item]) -> None:
-        self._by_key: defaultdict[str, list[Item]] = defaultdict(list)
-        self._by_title: defaultdict[str, list[Item]] = defaultdict(list)
-        self._by_short_title: defaultdict[str, list[Item]] = defaultdict(list)
-        for item in items:
-            for key in item.keys:
-                self._by_key[key].append(item)
-            for title in titles_of(item):
-                self._by_title[title].append(item)
-            for short in _short_titles(item):
-                self._by_short_title[short].append(item)
-
-    def __contains__(self, item: Item) -> bool:
-        # Even where ids differ: a ballot's wrong id must not bring a rated title back.
-        if any(key in self._by_key for key in item.keys):
-            return True
-        titles = titles_of(item)
-        if item.year:
-            titles.add(normalise(f"{item.title} {item.year}"))
-        if any(_alike(known, item) for title in titles for known in self._by_title.get(title, ())):
-            return True
-        # "Star Wars (1977)" and "Star Wars: Episode IV - A New Hope (1977)".
-        longer = [known for title in titles for known in self._by_short_title.get(title, ())]
-        shorter = [k for short in _short_titles(item) for k in self._by_title.get(short, ())]
-        return any(_same_origin(known, item) for known in longer + shorter)
-
-
-def _short_titles(item: Item) -> list[str]:
-    """What comes before a subtitle. A sequel also goes by its subtitle alone."""
-    main, colon, subtitle = item.title.partition(": ")
-    if not colon or item.kind not in ("film", "book"):
-        return []
-    last = re.split(": | - ", subtitle)[-1]
-    return [normalise(main), normalise(last)] if item.kind == "film" else [normalise(main)]
-
-
-def _alike(known: Item, offered: Item) -> bool:
-    """Whether two items with a title in common may be the same."""
-    if known.kind == offered.kind == "other":
-        return not (is_opaque(known) and is_opaque(offered))
-    if offered.kind == "other":  # the id 300 is not the film 300
-        return not (is_opaque(offered) and offered.title.isdigit())
-    if known.kind == "other":
-        return True
-    # Some services list a short series as a film.
-    if known.kind != offered.kind and {known.kind, offered.kind} != {"film", "series"}:
-        return False
-    if known.kind == "book":
-        return not (known.author and offered.author) or _same_origin(known, offered)
-    near = not (known.year and offered.year) or abs(known.year - offered.year) <= 1
-    return near and not distinct(known, offered)
-
-
-def _same_origin(known: Item, offered: Item) -> bool:
-    if known.kind != offered.kind or distinct(known, offered):
-        return False
-    if known.kind == "book" and known.author and offered.author:
-        return surname(known.author) == surname(offered.author)
-    return known.year is not None and known.year == offered.year
+def _made_by(
+    readings: list[tuple[str, str]], items: list[tuple[int, Item]], kinds: tuple[str, ...]
+) -> list[int]:
+    """The books or albums with one of these titles and makers. A subtitle may be left out."""
+    whole, short = [], []
+    for title, maker in readings:
+        for n, item in items if maker else ():
+            if item.kind in kinds and wrote(maker, item):
+                if normalise(title) in titles_of(item):
+                    whole.append(n)
+                elif normalise(title) == normalise(item.title.partition(": ")[0]):
+                    short.append(n)
+    return whole or short

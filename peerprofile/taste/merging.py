@@ -3,17 +3,30 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
-from peerprofile.taste.items import Item
+from peerprofile.taste.authors import co_author_ids, share_an_author
+from peerprofile.taste.items import NEWER_KINDS, Item
 from peerprofile.taste.matching import distinct, joins
 from peerprofile.taste.ratings import Rating
-from peerprofile.taste.titles import normalise
+from peerprofile.taste.titles import normalise, tidy, without_thousands
 
 # Namesakes tried for one key. It keeps a file of nothing but "Pilot" from taking quadratic time.
 _NAMESAKES = 32
 # "the matrix 1999" is opaque when it is typed, but a later import shows which film it was.
 _DATED = re.compile(r"(.+) ([12][0-9]{3})")
+
+
+@dataclass
+class Joins:
+    """What became of the ratings that met another, for the report of an import."""
+
+    # The name that was kept, and the one that joined it.
+    merged: list[tuple[str, str]] = field(default_factory=list)
+    # New ratings of a guessed kind that were not taken, since a known item has their name.
+    held_back: list[Rating] = field(default_factory=list)
+    # Earlier ratings of a guessed kind that became kind `other`, for the same reason.
+    set_aside: list[Rating] = field(default_factory=list)
 
 
 class RatingSet:
@@ -24,6 +37,7 @@ class RatingSet:
 
     def __init__(self, ratings: Mapping[int, Rating] | None = None) -> None:
         self.ratings: dict[int, Rating] = {}
+        self.joins = Joins()
         self._next = max(ratings or (), default=0) + 1
         self._by_key: defaultdict[str, list[int]] = defaultdict(list)
         for number, rating in (ratings or {}).items():
@@ -33,20 +47,23 @@ class RatingSet:
 
     def add(self, rating: Rating) -> int:
         """Put a rating over any earlier one of the same item, and give its number."""
-        return self._put(rating, self._same(rating.item))
+        return self._meet(rating, self._same(rating.item))
 
     def add_all(self, ratings: Iterable[Rating]) -> None:
         """Add one import. What has no equal here may still be another service's near spelling."""
         batch = RatingSet()
         for rating in ratings:
             batch.add(rating)
+        if not self.ratings:
+            self.ratings, self._by_key, self._next = batch.ratings, batch._by_key, batch._next
+            return
         unclaimed = set(self.ratings)
-        for rating in batch.ratings.values() if unclaimed else ():
+        for rating in batch.ratings.values():
             unclaimed.difference_update(self._same(rating.item))
         for rating in batch.ratings.values():
             same = self._same(rating.item) or self._near(rating.item, unclaimed)
             unclaimed.difference_update(same)
-            self._put(rating, same)
+            self._meet(rating, same)
 
     def _same(self, item: Item) -> list[int]:
         """The numbers of the item. There are several when it shows that they are one."""
@@ -56,7 +73,7 @@ class RatingSet:
                 if number in self.ratings and number not in same:
                     found = self.ratings[number].item
                     others = (item, *(self.ratings[n].item for n in same))
-                    if joins(key, found, item) and not any(distinct(found, o) for o in others):
+                    if _joins(key, found, item) and not any(distinct(found, o) for o in others):
                         same.append(number)
         return same
 
@@ -68,6 +85,7 @@ class RatingSet:
         if not unclaimed or item.kind not in ("film", "series") or not item.year:
             return []
         other_kind = "series" if item.kind == "film" else "film"
+        has_ids = bool(item.global_ids)
         near: set[int] = set()
         for title in map(normalise, (item.title, *item.aliases)):
             near.update(unclaimed.intersection(self._by_key.get(f"typed:{title}:{item.year}", ())))
@@ -77,8 +95,34 @@ class RatingSet:
                 f"{other_kind}:{title}:{item.year}",
             ):
                 numbers = unclaimed.intersection(self._by_key.get(key, ())[:_NAMESAKES])
-                near.update(n for n in numbers if bool(self.ratings[n].item.ids) != bool(item.ids))
+                near.update(n for n in numbers if has_ids != bool(self.ratings[n].item.global_ids))
+        near = {n for n in near if not distinct(self.ratings[n].item, item)}
         return list(near) if len(near) == 1 else []
+
+    def _meet(self, rating: Rating, same: list[int]) -> int:
+        """Put a rating with its equals, unless that would trust a guess about a kind.
+
+        The album Purple Rain, guessed to be a film, must not touch the film's stars. Where the
+        stars agree, nothing can be lost.
+        """
+        if not same:
+            return self._put(rating, same)
+        known = [n for n in same if not self.ratings[n].guessed]
+        if rating.guessed and known:
+            held = self.ratings[known[0]]
+            if held.stars != rating.stars:
+                self.joins.held_back.append(rating)
+            if rating.private:
+                self.ratings[known[0]] = replace(held, private=True)
+            return known[0]
+        for number in () if rating.guessed else [n for n in same if n not in known]:
+            if (guess := self.ratings[number]).stars != rating.stars:
+                same.remove(number)
+                if guess.item.kind != "other":
+                    self.joins.set_aside.append(guess)
+                    name = tidy(guess.item.name)
+                    self.ratings[number] = replace(guess, item=Item("other", name, aliases=(name,)))
+        return self._put(rating, same)
 
     def _put(self, rating: Rating, same: list[int]) -> int:
         if not same:
@@ -87,28 +131,56 @@ class RatingSet:
             return self._next - 1
         number, *twins = sorted(same)
         merged = first = self.ratings[number]
-        for twin in twins:
-            merged = _merged(merged, self.ratings.pop(twin))
-        merged = _merged(merged, rating)
+        joining = [*map(self.ratings.pop, twins), rating]
+        for other in joining:
+            merged = _merged(merged, other)
+        if twins or rating.item != first.item:
+            names = dict.fromkeys(other.item.name for other in (first, *joining))
+            kept = merged.item.name
+            self.joins.merged += [(kept, name) for name in names if name.lower() != kept.lower()]
+        if merged.item == first.item:
+            self.ratings[number] = merged
+            return number
         self._index(number, merged, _keys(first.item))
         # With its new ids and titles, the item may turn out to be yet another one.
-        if merged.item != first.item and (more := set(self._same(merged.item)) - {number}):
+        more = {n for n in self._same(merged.item) if self.ratings[n].guessed == merged.guessed}
+        if more := more - {number}:
             return self._put(merged, [number, *more])
         return number
 
     def _index(self, number: int, rating: Rating, indexed: list[str]) -> None:
         self.ratings[number] = rating
-        for key in _keys(rating.item):
+        # A guess that was set aside is still found by its first name, so that it can be confirmed.
+        is_aside = rating.guessed and rating.item.kind == "other"
+        for key in _keys(Item.parse(rating.item.title) if is_aside else rating.item):
             if key not in indexed:
                 self._by_key[key].append(number)
 
 
 def _keys(item: Item) -> list[str]:
     """Ids before titles, and each id with the title too, so that a namesake is found at once."""
-    if not item.ids:
-        return list(item.keys)
-    exact = [f"{item.marks[0]} {known}" for known in item.ids]
-    return exact + sorted(item.keys, key=lambda key: key not in item.ids)
+    keys = list(item.keys)
+    if item.ids:
+        keys.sort(key=lambda key: key not in item.ids)
+        keys[:0] = [f"{item.marks[0]} {known}" for known in item.ids]
+    # The rest are the store's own, since the keys that are sent can never change.
+    if item.kind == "book":
+        keys.append(f"authors:{normalise(item.title)}")
+    elif item.kind in NEWER_KINDS:  # as release 0.1.0 stored it: as an id, or as "Trust by Low"
+        keys += [f"id:{item.name}", *([f"id:{item.label}"] if item.author else [])]
+    elif " " in item.marks[0] and (title := without_thousands(item.title)) != item.title:
+        keys.append(replace(item, title=title).marks[0])
+    return keys
+
+
+def _joins(key: str, found: Item, item: Item) -> bool:
+    if key.startswith("authors:"):
+        return share_an_author(found, item)
+    if key.startswith("id:") and found.kind == item.kind != "other":
+        return False
+    return joins(key, found, item) or without_thousands(found.title) == without_thousands(
+        item.title
+    )
 
 
 def _merged(old: Rating, new: Rating) -> Rating:
@@ -120,11 +192,12 @@ def _merged(old: Rating, new: Rating) -> Rating:
         private=old.private or new.private,
         dismissed=old.dismissed or new.dismissed,
         inferred=judged.inferred,
+        guessed=old.guessed and new.guessed,
     )
 
 
 def _joined(old: Item, new: Item) -> Item:
-    if old == new:
+    if old == new or (old.kind == "other" and old.name == new.name and new.kind in NEWER_KINDS):
         return old
     # The first spelling stays, unless it was a bare id or typed without capitals.
     hasty = old.title.islower() and not new.title.islower()
@@ -132,4 +205,7 @@ def _joined(old: Item, new: Item) -> Item:
         old, new = new, old
     if new.kind == "other":
         return old.also(new.ids, new.aliases if old.kind == "other" else ())
-    return replace(old, year=old.year or new.year).also(new.ids, (new.title, *new.aliases))
+    if new.year and not old.year:
+        old = replace(old, year=new.year)
+    credits = co_author_ids(old.author, [new.author]) if old.author and new.author else []
+    return old.also((*new.ids, *credits), (new.title, *new.aliases))

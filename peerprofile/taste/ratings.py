@@ -23,6 +23,8 @@ class Rating:
     dismissed: bool = False
     # The stars stand for a heart or for plays, and give way to any that the person chose.
     inferred: bool = False
+    # The item's kind was guessed from a table's columns, so it joins no item of a known kind.
+    guessed: bool = field(default=False, kw_only=True)
     # Another of the person's items has the same name.
     namesake: bool = field(default=False, compare=False)
 

@@ -7,11 +7,14 @@ from itertools import accumulate, chain, zip_longest
 from typing import Any, NamedTuple
 
 from peerprofile import limits
-from peerprofile.taste.items import Item
+from peerprofile.taste.items import NEWER_KINDS, Item
 from peerprofile.taste.ratings import DEFAULT_LIKE, Rating
 
 # The number of places on the ring by which ties are broken: one for each 8-byte hash.
 _RING = 2**64
+# Places for albums and games while there are other likes to share. A peer of release 0.1.0 cannot
+# read them, and gives up after about 200 unreadable candidates.
+_NEWER_PLACES = 128
 
 
 class Sharing(NamedTuple):
@@ -33,7 +36,8 @@ class Sharing(NamedTuple):
         # One series gives dozens of episodes, which must not crowd out anything else.
         episodes = self._best_first(kinds.pop("episode", []))
         turns = zip_longest(*(self._best_first(kinds[kind]) for kind in sorted(kinds)))
-        picked = [item for item in chain(*turns, episodes) if item][: limits.SHARED_LIKES]
+        ordered = [item for item in chain(*turns, episodes) if item]
+        picked = _with_room_for_older_kinds(ordered)[: limits.SHARED_LIKES]
         totals = accumulate(map(_most_bytes, picked))
         fit = (i for i, total in zip(picked, totals, strict=True) if total <= limits.BALLOT_BYTES)
         # In an order that says nothing of the stars.
@@ -61,6 +65,12 @@ class Sharing(NamedTuple):
         neighbours = zip(ring, ring[1:] + ring[:1], strict=True)
         gaps = [((following - place) % _RING, n) for (place, _, n), (following, _, _) in neighbours]
         return [items[n] for _, n in sorted(gaps, reverse=True)]
+
+
+def _with_room_for_older_kinds(items: list[Item]) -> list[Item]:
+    newer = [n for n, item in enumerate(items) if item.kind in NEWER_KINDS]
+    surplus = set(newer[_NEWER_PLACES:] if len(newer) < len(items) else ())
+    return [item for n, item in enumerate(items) if n not in surplus]
 
 
 def describe(likes: Iterable[Item]) -> list[dict[str, Any]]:

@@ -38,6 +38,7 @@ _LATER_WORDS = {
     "pt": "part",
     "versus": "vs",
 }
+_THOUSANDS = re.compile(r"(?<=[0-9])[,. ](?=[0-9]{3}(?![0-9]))")
 _NOT_SURNAMES = {"jr", "sr", "ii", "iii", "iv", "phd", "md"}
 
 
@@ -102,6 +103,24 @@ def normalise(title: str) -> str:
         word = _LATER_WORDS.get(word, word)
         key += f" {word}" if word[0].isdigit() and key[-1].isdigit() else word
     return key[: limits.TITLE_LENGTH]
+
+
+def number_style(title: str) -> str | None:
+    """`digits` or `word` if the whole title is a number that can be written either way."""
+    if len(title) > len("thirteen, the"):
+        return None
+    match words(natural(title)):
+        case [word] | ["the" | "a" | "an", word]:
+            if word in _FIRST_WORDS:
+                return "word"
+            if word in _FIRST_WORDS.values():
+                return "digits"
+    return None
+
+
+def without_thousands(title: str) -> str:
+    """`10,000 Maniacs` as `10000 Maniacs`. The two have different keys, and are one band."""
+    return _THOUSANDS.sub("", title)
 
 
 def surname(author: str) -> str:

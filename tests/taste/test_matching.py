@@ -1,7 +1,8 @@
 import pytest
 
 from peerprofile.taste.items import Item
-from peerprofile.taste.matching import SeenItems, find
+from peerprofile.taste.matching import find
+from peerprofile.taste.seen import SeenItems
 
 STORED = [
     Item("film", "The Matrix", 1999, ids=("imdb:tt0133093",)),

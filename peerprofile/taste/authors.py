@@ -1,0 +1,56 @@
+"""Whether two books are by the same people, however their names are written and ordered.
+
+An item has one author, whose surname is in its keys. Its other authors and its translators are
+among its ids, as `by:gaiman`. Such an id is in no key, so every release passes it on unchanged.
+"""
+
+from collections.abc import Iterable
+from hashlib import blake2b
+
+from peerprofile.taste.items import Item
+from peerprofile.taste.titles import surname, words
+
+# Other authors kept for a book. The rest of its ids are needed for ISBNs.
+_CO_AUTHORS = 4
+
+
+def co_author_ids(author: str, others: Iterable[str]) -> list[str]:
+    """The ids that record who else made a book."""
+    ids = dict.fromkeys(map(_credit, others))
+    return [credit for credit in ids if credit != _credit(author)][:_CO_AUTHORS]
+
+
+def wrote(name: str, book: Item) -> bool:
+    """Whether this person is the book's author, or among its others."""
+    if book.author and surname(name) == surname(book.author):
+        return not other_person(name, book.author)
+    return _credit(name) in book.ids
+
+
+def share_an_author(one: Item, other: Item) -> bool:
+    """Whether either's first author is among the other's. A translator in common is not enough."""
+    return any(a.author and wrote(a.author, b) for a, b in ((one, other), (other, one)))
+
+
+def other_person(one: str, other: str) -> bool:
+    """Whether their given names tell two people apart, as with Emily and Anne Brontë."""
+    if one == other:
+        return False
+    ours, theirs = _given_names(one), _given_names(other)
+    return bool(ours and theirs) and not any(_may_be(a, b) for a in ours for b in theirs)
+
+
+def _given_names(author: str) -> set[str]:
+    return set(words(author)) - {surname(author), "jr", "sr"}
+
+
+def _may_be(one: str, other: str) -> bool:
+    """An initial fits a name, and so does another spelling of it: Leo and Lev, Yuri and Yury."""
+    is_initial = min(len(one), len(other)) == 1
+    return one[0] == other[0] and (is_initial or one[1] == other[1] or one[-2:] == other[-2:])
+
+
+def _credit(name: str) -> str:
+    last = surname(name)
+    is_plain = last.isascii() and last.isalnum() and len(last) < 40
+    return f"by:{last if is_plain else blake2b(last.encode(), digest_size=4).hexdigest()}"
