@@ -17,7 +17,6 @@ from playwright.sync_api import Page, sync_playwright
 from peerprofile.store import ratings
 from peerprofile.store.database import open_store
 from peerprofile.store.folder import Folder
-from peerprofile.store.signin import page_link
 from peerprofile.taste.items import Item
 from peerprofile.taste.ratings import Rating
 
@@ -67,7 +66,7 @@ def daemon(size: int) -> Iterator[str]:
                     if process.poll() is not None:
                         sys.exit("The daemon did not start.")
                     time.sleep(0.1)
-                yield page_link(folder)
+                yield folder.page_link()
             finally:
                 process.terminate()
 

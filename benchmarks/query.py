@@ -4,13 +4,13 @@ import asyncio
 import time
 from random import Random
 from statistics import median
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from benchmarks import bare, daemons, rows
 from peerprofile.daemon import runtime
 from peerprofile.daemon.daemon import Daemon
-from peerprofile.daemon.queries import Query
 from peerprofile.lab.data.generated import generate
+from peerprofile.recommender.query import Query
 from peerprofile.taste.items import Item
 from peerprofile.taste.ratings import Rating
 
@@ -48,12 +48,10 @@ def _people() -> list[list[Rating]]:
     return askers + voters[:VOTERS]
 
 
-async def _ask(asker: Daemon, when: Literal["cold", "at once", "later"]) -> Cost:
-    if when != "at once":
-        asker._queries._polled = None
-    if when == "cold":
+async def _ask(asker: Daemon, *, cold: bool) -> Cost:
+    if cold:
         asker.node.peer.ballots.clear()
-        asker._queries._ranking = None
+        asker._recommender._ranking = None
     counters = asker.site.counters
     sent, received, start = counters.bytes_sent, counters.bytes_received, time.process_time()
     answer = await asker.recommend(Query(voters=VOTERS))
@@ -76,16 +74,15 @@ async def measure() -> None:
             await daemons.introduce(asker, voters)
         runs = []
         for _ in range(1 + PAIRS):
-            first = await _ask(usual, "cold")
-            costs = (first, await _ask(usual, "at once"), again := await _ask(usual, "later"))
-            seconds = [cost.seconds for cost in (*costs, await _ask(prolific, "cold"))]
+            first = await _ask(usual, cold=True)
+            again = await _ask(usual, cold=False)
+            seconds = [cost.seconds for cost in (first, again, await _ask(prolific, cold=True))]
             runs.append((*seconds, await _echoes(echo, first)))
-    cold, reused, warm, longest, base = (1e3 * median(side) for side in zip(*runs[1:], strict=True))
+    cold, warm, longest, base = (1e3 * median(side) for side in zip(*runs[1:], strict=True))
     sizes = [(cost.sent + cost.received) / 1e3 for cost in (again, first)]
     rows.ratio(f"A query to {VOTERS} voters, nothing cached", cold, base, "ms", 3)
-    rows.ratio("The same query at once, with no new poll: time", reused, cold, "ms", 0.5)
-    rows.ratio("The same query later, polled again: time", warm, cold, "ms", 0.5)
-    rows.ratio("The same query later, polled again: bytes", *sizes, "kB", 0.1)
+    rows.ratio("The same query again: time", warm, cold, "ms", 0.5)
+    rows.ratio("The same query again: bytes", *sizes, "kB", 0.1)
     rows.ratio("A query with 20,000 ratings, against 2,000", longest, cold, "ms", 2)
 
 

@@ -68,11 +68,13 @@ class Client:
         self, method: str, path: str, *, query: Mapping[str, Any] | None = None, body: Any = None
     ) -> Any:
         """Call any route of the local API that answers with JSON."""
+        # Without the lock, the address may be another folder's daemon's, or any program's by now.
+        held = self._folder.is_locked()
         origin, token = self._folder.read(self._folder.api), self._folder.read(self._folder.token)
         stopped = NotRunningError(
             f"No daemon is running on {self._folder.path}. Start one with `peerprofile run`."
         )
-        if not origin or not token:
+        if not (held and origin and token):
             raise stopped
         if given := {name: value for name, value in (query or {}).items() if value is not None}:
             path += "?" + urlencode(given)
@@ -88,7 +90,7 @@ class Client:
             raise PeerprofileError(f"The daemon at {origin} does not answer. Restart it.") from None
         except (OSError, ValueError, http.client.HTTPException):
             raise stopped from None
-        if response.status == 401:  # ours was killed, and another daemon has its port
+        if response.status == 401:  # ours has just stopped, and another daemon has its port
             raise stopped
         with suppress(ValueError, LookupError, TypeError):
             if response.status == 200:

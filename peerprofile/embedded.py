@@ -4,15 +4,15 @@ import json
 import os
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from dataclasses import replace
 from typing import Any, TypeVar
 
+from peerprofile.api.server import serve_api
 from peerprofile.daemon import status
 from peerprofile.daemon.config import configure, unknown_setting
 from peerprofile.daemon.daemon import Daemon
-from peerprofile.daemon.queries import Query
 from peerprofile.daemon.settings import SETTINGS, checked
 from peerprofile.errors import NotRunningError
+from peerprofile.recommender.query import Query
 from peerprofile.store import ratings
 from peerprofile.store.folder import Folder
 from peerprofile.taste.sharing import describe
@@ -30,7 +30,7 @@ class EmbeddedPeer:
         return self._daemon.status()
 
     async def peers(self) -> list[dict[str, Any]]:
-        return status.peers(self._daemon.node, self._daemon.settings.voters)
+        return self._daemon.peers()
 
     async def ratings(self) -> list[dict[str, Any]]:
         await self._daemon.reload()
@@ -88,7 +88,7 @@ async def embed(data: str | os.PathLike[str], **settings: Any) -> AsyncIterator[
             checked(name, value, f"`{name}`")
     folder = Folder(data)
     chosen = configure(folder, settings).settings
-    async with Daemon(folder, replace(chosen, api=chosen.api or "off")) as daemon:
+    async with Daemon(folder, chosen, serve_api=serve_api if chosen.api else None) as daemon:
         peer = EmbeddedPeer(daemon)
         try:
             yield peer

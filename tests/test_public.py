@@ -99,7 +99,7 @@ def test_the_embedded_peer_example(friend, tmp_path, monkeypatch):
 def test_the_watchlist_example(friend, processes):
     peer = processes.start("peer", "--join", friend.invite, ratings={"Alien (1979)": 5})
     films, books = example("watchlist.py", peer.path).split("To read:")
-    assert "- [ ] Ran (1985), since you like Alien (1979)" in films
+    assert "- [ ] Ran (1985)\n" in films  # one friend is no evidence for a reason
     assert "Dune" in books
 
 

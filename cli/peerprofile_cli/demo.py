@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import click
 
 from peerprofile.store.folder import Folder
-from peerprofile.store.signin import page_link
 from peerprofile_cli import lab_options
 from peerprofile_cli.output import counted, print_table, progress, say
 
@@ -101,7 +100,7 @@ def _stay_up(swarm: "LocalSwarm") -> None:
     say()
     say(f"    peerprofile run --join {swarm.invite}")
     say()
-    say(f"Or see the web page of {swarm.founder}: {page_link(Folder(swarm.folder))}")
+    say(f"Or see the web page of {swarm.founder}: {Folder(swarm.folder).page_link()}")
     try:
         swarm.wait()
     except KeyboardInterrupt:

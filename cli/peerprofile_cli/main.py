@@ -1,6 +1,5 @@
 """The entry point. A command's module is loaded only when it is used, so that start-up is quick."""
 
-import io
 import os
 import sys
 from difflib import get_close_matches
@@ -11,6 +10,7 @@ import click
 from peerprofile import __version__
 from peerprofile.errors import PeerprofileError
 from peerprofile.taste.titles import printable
+from peerprofile_cli.stdout import guard_stdout
 
 # Heading in --help, then command name to "module:function".
 COMMANDS = {
@@ -90,8 +90,7 @@ def main() -> None:
     # Our matrices are small, and numpy's threads fight when daemons share a machine.
     for library in ("OPENBLAS", "OMP", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a title may lie outside the terminal's alphabet
-        sys.stdout.reconfigure(errors="replace")
+    guard_stdout()
     try:
         sys.exit(peerprofile.main(prog_name="peerprofile", standalone_mode=False))
     except click.exceptions.NoArgsIsHelpError as error:

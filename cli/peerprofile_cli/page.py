@@ -7,7 +7,6 @@ import click
 
 from peerprofile.client import Client
 from peerprofile.store.folder import Folder
-from peerprofile.store.signin import page_link
 from peerprofile_cli.options import data_option
 from peerprofile_cli.output import say
 
@@ -21,7 +20,7 @@ def open_page(no_browser: bool, folder: Folder) -> None:
     Keep the link to yourself: whoever has it can read and change your ratings.
     """
     Client(folder.path).status()  # a killed daemon leaves its address behind
-    say(link := page_link(folder))
+    say(link := folder.page_link())
     if not no_browser and not _browse(link):
         say("No browser could be opened. Paste the link into one.", err=True)
 

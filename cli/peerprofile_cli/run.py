@@ -56,11 +56,12 @@ def run(folder: Folder, config: Path | None, **flags: Any) -> None:
 
     runtime.exit_when_signalled()
     settings = configure(folder, flags, config).settings
+    from peerprofile.api.server import serve_api
     from peerprofile.daemon.daemon import Daemon
 
     runtime.start_log(settings.log_format, settings.log_level)
     runtime.raise_file_limit()
-    runtime.run(runtime.until_signalled(_serve(Daemon(folder, settings))))
+    runtime.run(runtime.until_signalled(_serve(Daemon(folder, settings, serve_api=serve_api))))
     runtime.exit_now()
 
 

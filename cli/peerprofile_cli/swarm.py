@@ -8,19 +8,18 @@ from typing import Any
 import click
 
 from peerprofile.client import Client
-from peerprofile.daemon import membership, remembering
+from peerprofile.daemon import membership
 from peerprofile.daemon.config import configure
 from peerprofile.daemon.membership import Membership
+from peerprofile.daemon.saved_state import SavedState, blocked_ids
 from peerprofile.daemon.settings import Settings
 from peerprofile.errors import NotRunningError, PeerprofileError
 from peerprofile.net import keys
 from peerprofile.net.discovery.invites import Invite
-from peerprofile.protocol.addresses import Address
 from peerprofile.protocol.swarm import OPERATORS
 from peerprofile.store import ratings, state
-from peerprofile.store.database import open_store
+from peerprofile.store.database import open_store, transaction
 from peerprofile.store.folder import Folder
-from peerprofile.store.lock import locked
 from peerprofile.taste.sharing import describe
 from peerprofile_cli.options import data_option, json_option
 from peerprofile_cli.output import counted, print_json, say
@@ -48,14 +47,16 @@ def _invite(folder: Folder, former: bool) -> Invite:
     with suppress(NotRunningError):
         if not former:
             return Invite.parse(Client(folder.path).invite())
-    if not (ours := remembering.membership(folder, "former swarm" if former else "swarm")):
+    saved = SavedState.read(folder)
+    if not (ours := saved.former_swarm if former else saved.swarm):
         raise PeerprofileError(
             "This peer has been in no other swarm."
             if former
             else "There is no swarm yet. `peerprofile run` founds one."
         )
-    own = [*map(Address.parse, remembering.read(folder).get("invite addresses", ()))]
-    return Invite(ours.secret, ours.swarm, tuple(ours.seeds if former else own or ours.seeds))
+    return Invite(
+        ours.secret, ours.swarm, ours.seeds if former else saved.invite_addresses or ours.seeds
+    )
 
 
 @click.command()
@@ -90,8 +91,8 @@ def found(folder: Folder, **asked: Any) -> None:
 
 
 def _move_stopped(folder: Folder, choose: Callable[[Membership | None], Membership]) -> None:
-    with locked(folder):
-        old = remembering.membership(folder)
+    with folder.locked():
+        old = SavedState.read(folder).swarm
         state.write(folder, choose(old).replacing(old))
 
 
@@ -103,9 +104,9 @@ def shared(as_json: bool, folder: Folder) -> None:
     try:
         likes = Client(folder.path).shared()
     except NotRunningError:
-        ours = remembering.membership(folder)
+        ours = SavedState.read(folder).swarm
         like = configure(folder).settings.like
-        sharing = keys.sharing(keys.load_seed(folder), ours.secret if ours else "", like)
+        sharing = keys.sharing(keys.load_key(folder), ours.secret if ours else "", like)
         with open_store(folder) as db:
             likes = describe(sharing.likes(ratings.load(db)))
     if as_json:
@@ -128,10 +129,9 @@ def block(peer: str, folder: Folder) -> None:
     known = []
     with suppress(NotRunningError):
         known = [other["id"] for other in Client(folder.path).peers()]
-    blocked = set(remembering.read(folder).get("blocked") or ())
+    blocked = {id.hex() for id in SavedState.read(folder).blocked}
     peer = _complete(peer, {*known, *blocked}, "`peerprofile peers --json` has the whole ids")
-    state.write(folder, {"blocked": sorted(blocked | {peer})})
-    tell_daemon(folder)
+    _set_blocked(folder, peer, True)
     say(f"Blocked {peer[:8]}. It can come back with a new key: `peerprofile found` shuts it out.")
 
 
@@ -140,11 +140,18 @@ def block(peer: str, folder: Folder) -> None:
 @data_option
 def unblock(peer: str, folder: Folder) -> None:
     """Undo `block`."""
-    blocked = set(remembering.read(folder).get("blocked") or ())
+    blocked = {id.hex() for id in SavedState.read(folder).blocked}
     peer = _complete(peer, blocked, "`peerprofile status` lists the blocked ones")
-    state.write(folder, {"blocked": sorted(blocked - {peer})})
-    tell_daemon(folder)
+    _set_blocked(folder, peer, False)
     say(f"{peer[:8]} is not blocked.")
+
+
+def _set_blocked(folder: Folder, peer: str, blocked: bool) -> None:
+    # In one transaction, or two commands at once could undo each other.
+    with open_store(folder) as db, transaction(db):
+        others = {id.hex() for id in blocked_ids(state.get(db, "blocked"))} - {peer}
+        state.put(db, {"blocked": sorted(others | {peer} if blocked else others)})
+    tell_daemon(folder)
 
 
 def _complete(start: str, ids: Iterable[str], hint: str) -> str:

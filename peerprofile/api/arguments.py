@@ -8,9 +8,16 @@ from typing import Any, TypeVar
 
 from aiohttp import web
 
+from peerprofile.daemon.daemon import Daemon
 from peerprofile.errors import PeerprofileError
 
 Value = TypeVar("Value")
+
+DAEMON = web.AppKey("daemon", Daemon)
+
+
+def daemon_of(request: web.Request) -> Daemon:
+    return request.app[DAEMON]
 
 
 async def body_of(request: web.Request, *names: str) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The local API's server: the token, the guard, and errors as JSON. routes.py has the routes."""
+"""The local API's server: the token, the guard, and errors as JSON. routes/ has the routes."""
 
 import math
 import secrets
@@ -6,20 +6,18 @@ import socket
 from collections import Counter
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
-from typing import TYPE_CHECKING
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from peerprofile.api.routes import Routes
-from peerprofile.daemon import page
-from peerprofile.daemon.guard import Guard
+from peerprofile.api import routes
+from peerprofile.api.arguments import DAEMON
+from peerprofile.api.guard import Guard
+from peerprofile.api.routes import page
+from peerprofile.daemon.daemon import Daemon
 from peerprofile.errors import PeerprofileError
 from peerprofile.net.http.server import HttpServer
 from peerprofile.protocol.addresses import Address
-
-if TYPE_CHECKING:
-    from peerprofile.daemon.daemon import Daemon
 
 _HEADERS = {
     "Cache-Control": "no-store",
@@ -35,7 +33,8 @@ _HEADERS = {
 
 
 @asynccontextmanager
-async def serving(daemon: "Daemon", listener: socket.socket, origin: str) -> AsyncIterator[None]:
+async def serve_api(daemon: Daemon, listener: socket.socket) -> AsyncIterator[None]:
+    """Serve the API and the page until the block ends, with their address in the data folder."""
     folder, settings = daemon.folder, daemon.settings
     if not (token := folder.read(folder.token)):
         folder.write(folder.token, token := secrets.token_urlsafe(32))
@@ -49,7 +48,7 @@ async def serving(daemon: "Daemon", listener: socket.socket, origin: str) -> Asy
         if not (guard.has_token(request) or guard.is_public(request)):
             return _error(401, "Send the data folder's token as `Authorization: Bearer TOKEN`.")
         # An upload may take long, but only for whoever has the token.
-        server.trust(request, math.inf if guard.has_token(request) else None)
+        server.admit(request, math.inf if guard.has_token(request) else None)
         try:
             return await handler(request)
         except PeerprofileError as error:
@@ -57,13 +56,14 @@ async def serving(daemon: "Daemon", listener: socket.socket, origin: str) -> Asy
         except web.HTTPError as error:
             return _error(error.status, f"{error.reason}. /openapi.json describes the API.")
         finally:
-            server.trust(request)
+            server.admit(request)
 
     async def add_headers(request: web.Request, response: web.StreamResponse) -> None:
         response.headers.update(_HEADERS)
 
     application = web.Application(middlewares=[guarded])
-    application.add_routes([*Routes(daemon).table(), *page.routes()])
+    application[DAEMON] = daemon
+    application.add_routes([*routes.table(), *page.routes()])
     application.on_response_prepare.append(add_headers)
     runner = web.AppRunner(application)
     await runner.setup()
@@ -79,7 +79,7 @@ async def serving(daemon: "Daemon", listener: socket.socket, origin: str) -> Asy
     )
     try:
         await server.serve(listener.dup())
-        folder.write(folder.api, origin)
+        folder.write(folder.api, str(daemon.api))
         yield
     finally:
         with suppress(OSError):

@@ -7,10 +7,13 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from peerprofile.daemon.settings import SETTINGS, Settings, checked
+from peerprofile.daemon.saved_state import SavedState
+from peerprofile.daemon.settings import DEFAULT_API, DEFAULT_LISTEN, SETTINGS, Settings, checked
 from peerprofile.errors import PeerprofileError
+from peerprofile.protocol.addresses import Address
 from peerprofile.store.folder import Folder
 
+HIDDEN = "(hidden)"
 _PREFIX = "PEERPROFILE_"
 # Variables that say where the settings are, and so are not among them.
 _PLACES = ("data", "config")
@@ -22,6 +25,8 @@ _ELSEWHERE = {"bind": "listen", "port": "listen"} | dict.fromkeys(
 
 
 class Configuration(NamedTuple):
+    """The settings, and where each came from."""
+
     settings: Settings
     sources: dict[str, str]  # for each setting that is not at its default
 
@@ -92,3 +97,43 @@ def _environment() -> Iterable[tuple[str, Any, str]]:
 
 def _flags(flags: Mapping[str, Any]) -> Iterable[tuple[str, Any, str]]:
     return [(name, value, flag(name)) for name, value in flags.items() if value not in (None, ())]
+
+
+def overview(folder: Folder, configuration: Configuration) -> dict[str, dict[str, Any]]:
+    """Each setting's value and where it came from, fit to be pasted in public."""
+    settings, sources = configuration
+    remembered = _remembered(folder)
+    if settings.secret or settings.secret_file or settings.join:  # it may be another swarm now
+        remembered = {name: remembered.get(name) for name in ("listen", "api")}
+    rows = {}
+    for name in SETTINGS:
+        value, source = getattr(settings, name), sources.get(name, "default")
+        if name not in sources and remembered.get(name):
+            value, source = remembered[name], "remembered"
+        value = value or {"listen": DEFAULT_LISTEN, "api": DEFAULT_API}.get(name, value)
+        rows[name] = {"value": _shown(name, value), "source": source}
+    return rows
+
+
+def _remembered(folder: Folder) -> dict[str, Any]:
+    saved = SavedState.read_if_any(folder)
+    ports = {"listen": saved.listen, "api": saved.api}
+    remembered: dict[str, Any] = {name: port.asked for name, port in ports.items() if port}
+    if saved.swarm:
+        swarm = saved.swarm.to_json()
+        remembered |= {name: swarm[name] for name in ("secret", "dimensions", "operator")}
+        remembered["join"] = swarm["seeds"]
+    return remembered
+
+
+def _shown(name: str, value: Any) -> Any:
+    if name == "join":
+        return list(map(_unless_invite, value))
+    return HIDDEN if value and SETTINGS[name].metadata.get("secret") else value
+
+
+def _unless_invite(text: str) -> str:
+    try:
+        return str(Address.parse(text))
+    except ValueError:
+        return HIDDEN

@@ -1,40 +1,64 @@
-"""One running peer. It joins the data folder, the node and the local API, and owns their lives."""
+"""One running peer. It holds the data folder and the ports, and runs a node in one swarm."""
 
 import asyncio
+import logging
 import socket
+import sqlite3
 import time
-from contextlib import AsyncExitStack
+from collections.abc import Callable
+from contextlib import AbstractAsyncContextManager, AsyncExitStack, suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any, Self
 
-from peerprofile import __version__
-from peerprofile.api import server
-from peerprofile.daemon import joining, membership, ports, remembering, status, watching
+from peerprofile import limits
+from peerprofile.daemon import membership, persistence, status
 from peerprofile.daemon.membership import Membership
 from peerprofile.daemon.node import Node
-from peerprofile.daemon.queries import Queries, Query
-from peerprofile.daemon.ratings_cache import Edit, RatingsCache
-from peerprofile.daemon.saving import Saver
+from peerprofile.daemon.ports import open_port, origin
+from peerprofile.daemon.ratings_cache import RatingsCache
+from peerprofile.daemon.saved_state import SavedState
 from peerprofile.daemon.settings import DEFAULT_API, DEFAULT_LISTEN, Settings
 from peerprofile.errors import PeerprofileError
 from peerprofile.net import keys
 from peerprofile.net.discovery.invites import Invite
 from peerprofile.net.http.client import HttpClient
+from peerprofile.net.http.server import bound_address
 from peerprofile.net.tasks import Tasks
 from peerprofile.net.transport import Site
+from peerprofile.protocol.addresses import Address
+from peerprofile.protocol.pace import Pace
+from peerprofile.recommender.answer import Recommender
+from peerprofile.recommender.query import Query
 from peerprofile.store.folder import Folder
-from peerprofile.store.lock import locked
 from peerprofile.taste.items import Item
+from peerprofile.taste.ratings import Rating
+
+_log = logging.getLogger("peerprofile")
+
+# How often a daemon with no API looks at the store, since no command can tell it to.
+_GLANCE_SECONDS = 1.0
+
+Edit = Callable[[sqlite3.Connection], Rating]
+ServeApi = Callable[["Daemon", socket.socket], AbstractAsyncContextManager[None]]
 
 
 class Daemon:
-    """An async context manager. A lab passes `http_client` to share one among many daemons."""
+    """A peer with its folder, as an async context manager.
+
+    `serve_api` serves the local API on a socket; with none, there is no API. A lab passes
+    `http_client` to share one among many daemons.
+    """
 
     node: Node
     site: Site
 
     def __init__(
-        self, folder: Folder, settings: Settings, http_client: HttpClient | None = None
+        self,
+        folder: Folder,
+        settings: Settings,
+        http_client: HttpClient | None = None,
+        serve_api: ServeApi | None = None,
     ) -> None:
         self.folder = folder
         self.settings = settings
@@ -43,10 +67,11 @@ class Daemon:
         self.founded = False
         self._joined = False
         self._http_client = http_client
+        self._serve_api = serve_api if settings.api != "off" else None
         self._stack = AsyncExitStack()
         self._tasks = Tasks()
         self._moving = asyncio.Lock()
-        self._shared: list[Item] | None = None  # what the node was last given
+        self._shared: list[Item] | None = None  # the likes that the node was last given
 
     async def __aenter__(self) -> Self:
         await self.open()
@@ -64,9 +89,21 @@ class Daemon:
             await self._stack.aclose()
             raise
 
-    async def reload(self) -> None:
+    def start(self) -> None:
+        node = self.node
+        node.start()
+        node.tasks.supervise(partial(persistence.keep_saving, node, self._save_between_moves))
+        if self.settings.mdns and self.site.listening.scope != "loopback":
+            from peerprofile.net.discovery.mdns import discover  # zeroconf is slow to load
+
+            secret, greet = node.membership.secret, node.bootstrap.greet
+            node.tasks.supervise(partial(discover, secret, self.site.listening, greet))
+        if not node.membership.confirmed:
+            node.tasks.supervise(partial(self._await_settings, node))
+
+    async def reload(self, *, if_stale: bool = False) -> None:
         """Act on what has changed in the store."""
-        await self._load(self.node.membership)
+        await self.ratings.reload(self._sharing, if_stale=if_stale)
         self._tell_node()
 
     async def edit(self, change: Edit) -> dict[str, Any]:
@@ -75,163 +112,193 @@ class Daemon:
         return rating.to_json() | {"shared": rating.item in self.ratings.shared}
 
     async def recommend(self, query: Query) -> dict[str, Any]:
-        started, before = time.monotonic(), self._queries.last
+        started = time.monotonic()
         await self.reload()
-        answer = await self._queries.run(self.node, query)
-        last = self._queries.last
-        if last and (not before or last["items"] != before["items"]):
-            self._tasks.start(self._saver.try_to_save({"last list": last}))
+        # Both belong to one swarm, and the peer may move during the poll.
+        node, recommender = self.node, self._recommender
+        voters = query.voters or (self.settings.voters if query.radius is None else None)
+        turnout = await node.poll(voters, query.radius, self.settings.deadline)
+        before = recommender.last_list
+        answer = recommender.answer(query, self.ratings.history, turnout)
+        if (last := recommender.last_list) and (not before or last["items"] != before["items"]):
+            self._tasks.start(self._save_between_moves())
         self.site.counters.queries += 1
         self.site.counters.query_seconds += time.monotonic() - started
         return answer
 
     def status(self) -> dict[str, Any]:
-        history, counters = self.ratings.history, self.site.counters
-        return status.swarm_status(self.node, self.settings.voters) | {
-            "api": self.api,
-            "version": __version__,
-            "uptime": round(time.monotonic() - self._started, 1),
-            "ratings": history.rated,
-            "likes": int(history.liked.sum()),
-            "shared": len(self.ratings.shared),
-            "blocked": sorted(peer.hex() for peer in self.ratings.blocked),
-            "exchanges": counters.exchanges.total(),
-            "bytes_sent": counters.bytes_sent,
-            "bytes_received": counters.bytes_received,
-            "failures": dict(counters.failures),
-            "refused": dict(counters.refused),
-            "notices": self.site.notices.current(),
-        }
+        return (
+            status.of_swarm(self.node, self.settings.voters)
+            | {"api": self.api, "uptime": round(time.monotonic() - self._started, 1)}
+            | status.of_ratings(self.ratings)
+            | status.of_site(self.site)
+        )
+
+    def peers(self) -> list[dict[str, Any]]:
+        return status.peers(self.node, self.settings.voters)
 
     def invite(self) -> Invite:
         ours = self.node.membership
-        return Invite(ours.secret, ours.swarm, tuple(status.invite_addresses(self.node)))
+        return Invite(ours.secret, ours.swarm, tuple(self.node.invite_addresses()))
 
     async def join(self, invite: str) -> None:
-        chosen = membership.choose(Settings(join=[invite]), self.node.membership)
-        await self.move(chosen)
+        await self._move(partial(membership.choose, Settings(join=[invite])))
 
-    async def move(self, chosen: Membership) -> None:
-        """Go to another swarm, or take in new seeds. The ratings stay."""
-        async with self._moving:
-            old = self.node
-            changes = chosen.replacing(old.membership)
-            # First, so that a full disk or a damaged store leaves the peer where it was.
-            await self._load(chosen)
-            await self._saver.save(self._saver.state(old) | changes)
-            await old.stop()
-            if not chosen.is_same_swarm(old.membership):
-                self._queries.last = None
-            await self._enter(chosen, self._saver.state(old) | changes)
-            self.start()
-            await self._saver.try_to_save(self._saver.state(self.node))
-
-    def start(self) -> None:
-        node = self.node
-        node.start()
-        node.tasks.start(self._saver.keep_saving(node))
-        if self.settings.mdns and self.site.listening.scope != "loopback":
-            from peerprofile.net.discovery.mdns import (
-                discover,  # zeroconf is large, and often unneeded
-            )
-
-            secret, greet = node.membership.secret, node.bootstrap.greet
-            node.tasks.start(discover(secret, self.site.listening, greet))
-        if not node.membership.confirmed:
-            node.tasks.start(self._await_settings(node))
+    async def found(self, asked: Settings) -> None:
+        await self._move(partial(membership.found, asked))
 
     async def _open(self) -> None:
-        folder, settings, stack = self.folder, self.settings, self._stack
+        folder, stack = self.folder, self._stack
         self._started = time.monotonic()
-        stack.enter_context(locked(folder))
-        saved = await asyncio.to_thread(remembering.read, folder)
-        remembered = Membership.remembered(saved)
-        chosen = membership.choose(settings, remembered)
-        self.founded = not chosen.seeds and not chosen.is_same_swarm(remembered)
-        self._seed = keys.load_seed(folder)
-        changes = chosen.replacing(remembered)
+        stack.enter_context(folder.locked())
+        saved = await asyncio.to_thread(SavedState.read, folder)
+        settings, ignored = membership.without_left_swarms(self.settings, saved.swarm)
+        chosen = membership.choose(settings, saved.swarm)
+        self.founded = not chosen.seeds and not chosen.is_same_swarm(saved.swarm)
+        self._key = keys.load_key(folder)
+        changes = chosen.replacing(saved.swarm)
         api_listener = self._open_ports(saved, changes)
-        self.site = joining.make_site(self._listener, self._http_client or HttpClient(), settings)
-        if not self._http_client:
-            stack.push_async_callback(self.site.http_client.close)
-        self._queries = Queries(self.ratings, settings, (saved | changes).get("last list"))
-        self._saver = Saver(self.ratings, self._queries, self.site.notices)
+        self.site = self._make_site()
+        self._saver = persistence.Saver(self.ratings, self.site.notices)
+        if ignored:
+            self.site.notices.post("left swarm", membership.IGNORED)
 
         await self._load(chosen)
         stack.push_async_callback(self._close)
-        await self._enter(chosen, saved | changes)
-        if settings.join and chosen != remembered:
-            joining.refuse_wrong_seeds(self.node, chosen, remembered)
-        await self._saver.save(changes | self._saver.state(self.node))
+        await self._enter(chosen, saved)
+        if settings.join and chosen != saved.swarm:
+            self.node.refuse_wrong_seeds(saved.swarm)
+        await self._saver.save(changes | self._state())
         self._joined = True
-        if api_listener:
-            self.api = ports.origin(api_listener)
-            await stack.enter_async_context(server.serving(self, api_listener, self.api))
+        if api_listener and self._serve_api:
+            self.api = origin(api_listener)
+            await stack.enter_async_context(self._serve_api(self, api_listener))
         else:
-            self._tasks.start(watching.watch(folder.store, self._reload_between_moves))
+            self._tasks.supervise(self._watch_store)
 
-    async def _reload_between_moves(self) -> None:
-        async with self._moving:
-            await self.reload()
-
-    def _open_ports(self, saved: dict[str, Any], changes: dict[str, Any]) -> socket.socket | None:
+    def _open_ports(self, saved: SavedState, changes: dict[str, Any]) -> socket.socket | None:
         """Gives the local API's socket, and adds to `changes` what to remember of both."""
-        self._listener, changes["listen"] = ports.open_port(
-            self.settings.listen, DEFAULT_LISTEN, saved.get("listen"), "--listen"
+        self._listener, port = open_port(
+            self.settings.listen, DEFAULT_LISTEN, saved.listen, "--listen"
         )
         self._stack.enter_context(self._listener)
-        if self.settings.api == "off":
+        changes["listen"] = port._asdict()
+        if not self._serve_api:
             return None
-        listener, changes["api"] = ports.open_port(
-            self.settings.api, DEFAULT_API, saved.get("api"), "--api"
-        )
+        listener, port = open_port(self.settings.api, DEFAULT_API, saved.api, "--api")
+        changes["api"] = port._asdict()
         return self._stack.enter_context(listener)
 
+    def _make_site(self) -> Site:
+        settings, http_client = self.settings, self._http_client or HttpClient()
+        if not self._http_client:
+            self._stack.push_async_callback(http_client.close)
+        return Site(
+            bound_address(self._listener),
+            http_client,
+            Address.parse(settings.advertise) if settings.advertise else None,
+            settings.relay,
+            limits.REQUESTS_A_SECOND / min(1, settings.round),
+        )
+
     async def _close(self) -> None:
-        """Side by side, so that neither a locked store nor a hung link holds up the other."""
+        """Stop and save side by side, so that a locked store or a hung link delays only itself."""
         if not hasattr(self, "node"):
             return
         steps = [self._tasks.close(), self.node.stop()]
         if self._joined:  # or a mistyped join would replace the remembered swarm
-            steps.append(self._saver.try_to_save(self._saver.state(self.node)))
+            steps.append(self._saver.try_to_save(self._state()))
         await asyncio.gather(*steps)
 
+    async def _move(self, choose: Callable[[Membership], Membership]) -> None:
+        """Go to another swarm, or take in new seeds. The ratings stay."""
+        async with self._moving:
+            old = self.node
+            chosen = choose(old.membership)
+            # These come first, so that a full disk or a damaged store leaves the peer where it was.
+            await self.reload()
+            await self._saver.save(self._state() | chosen.replacing(old.membership))
+            await old.stop()
+            with suppress(PeerprofileError):  # there is no way back now, and the likes are fresh
+                await self._load(chosen)
+            kept = SavedState(old.membership, serial=old.transport.sealer.record.serial)
+            last_list = self._recommender.last_list
+            await self._enter(
+                chosen, replace(kept, last_list=last_list, **persistence.take(old.peer))
+            )
+            self.start()
+            await self._saver.try_to_save(self._state())
+
     async def _load(self, ours: Membership) -> None:
-        await self.ratings.reload(keys.sharing(self._seed, ours.secret, self.settings.like))
+        self._sharing = keys.sharing(self._key, ours.secret, self.settings.like)
+        await self.ratings.reload(self._sharing)
 
-    def _tell_node(self) -> None:
-        if self._shared is not self.ratings.shared:
-            self._shared = self.ratings.shared
-            self.node.share(self.ratings.shared)
-        if self.ratings.blocked != self.node.peer.blocked:
-            self.node.block(self.ratings.blocked)
-        self.node.wake()
-
-    async def _enter(self, chosen: Membership, saved: dict[str, Any]) -> None:
-        """Greet the seeds, and take the swarm's settings from them if we were given none."""
-        self.node = node = joining.make_node(chosen, self._seed, self.site, self.settings, saved)
+    async def _enter(self, chosen: Membership, saved: SavedState) -> None:
+        """Make the node and greet the seeds, which tell us the swarm's settings if we lack them."""
+        if not chosen.is_same_swarm(saved.swarm):
+            saved = SavedState(serial=saved.serial)
+        if chosen.is_guessable:
+            _log.warning("The swarm's secret is short enough to guess. Use 20 random characters.")
+        pace = Pace(self.settings.round, self.settings.slowest_round)
+        self.node = node = Node(chosen, self._key, saved.serial, self.site, pace, self._catch_up)
+        persistence.restore(node.peer, time.monotonic(), saved)
+        self._recommender = Recommender(saved.last_list)
         self._shared = None
         self._tell_node()
-        await node.transport.http_server.serve(self._listener.dup())
-        await joining.greet_seeds(node)
+        await node.open(self._listener.dup())
         if node.told_settings:
             await node.stop()
             told = replace(chosen, swarm=node.told_settings, confirmed=True)
-            await self._enter(told, {"serial": node.transport.sealer.record.serial})
+            await self._enter(told, SavedState(serial=node.transport.sealer.record.serial))
 
     async def _await_settings(self, node: Node) -> None:
-        """For a seed that came up after we did."""
+        """Take the swarm's settings from a seed that came up after we did."""
 
-        async def move(chosen: Membership) -> None:
+        def told(ours: Membership) -> Membership:
+            if self.node is not node or not node.told_settings:  # a command has moved us since
+                return ours
+            return replace(ours, swarm=node.told_settings, confirmed=True)
+
+        async def move() -> None:
             try:
-                await self.move(chosen)
+                await self._move(told)
             except PeerprofileError as error:
                 self.site.notices.post("store", str(error))
 
         while True:
             await node.settings_differ.wait()
-            if node.told_settings:
-                told = replace(node.membership, swarm=node.told_settings, confirmed=True)
-                # Moving ends the node's tasks, and this one with them.
-                await asyncio.wait([self._tasks.start(move(told))])
+            # Moving ends the node's tasks, and this one with them.
+            await asyncio.wait([self._tasks.start(move())])
             node.settings_differ.clear()
+
+    async def _catch_up(self) -> None:
+        """The node awaits this before it tells another peer anything.
+
+        So a command holds once it has returned, even if it could not reach the API, as while the
+        daemon starts, moves or stops.
+        """
+        if self.ratings.is_stale():
+            # A store that cannot be read is tried again, and reported by the next save or query.
+            with suppress(PeerprofileError):
+                await self.ratings.reload(self._sharing, if_stale=True)
+        self._tell_node()
+
+    async def _watch_store(self) -> None:
+        while True:
+            await asyncio.sleep(_GLANCE_SECONDS)
+            await self._catch_up()
+
+    def _tell_node(self) -> None:
+        if self._shared is not self.ratings.shared:
+            self._shared = self.ratings.shared
+            self.node.share(self._shared)
+        if self.ratings.blocked != self.node.peer.trust.blocked:
+            self.node.block(self.ratings.blocked)
+
+    def _state(self) -> dict[str, Any]:
+        return persistence.state_of(self.node) | {"last list": self._recommender.last_list}
+
+    async def _save_between_moves(self) -> None:
+        """Saving the old node's state during a move would undo the move at the next start."""
+        async with self._moving:
+            await self._saver.try_to_save(self._state())

@@ -1,57 +1,72 @@
 """Looking for what keeps a peer from working, whether or not its daemon runs."""
 
 import asyncio
+import os
+import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from peerprofile.client import Client
-from peerprofile.daemon import checks, membership, remembering
-from peerprofile.daemon.checks import Finding
+from peerprofile.daemon import membership
 from peerprofile.daemon.config import configure
 from peerprofile.daemon.membership import Membership
-from peerprofile.daemon.settings import Settings
+from peerprofile.daemon.ports import open_port
+from peerprofile.daemon.saved_state import SavedState
+from peerprofile.daemon.settings import DEFAULT_API, DEFAULT_LISTEN, Settings
 from peerprofile.errors import NotRunningError, PeerprofileError
-from peerprofile.net.keys import load_seed
-from peerprofile.net.trial import try_seeds
+from peerprofile.net.discovery.bootstrap import TRIAL_OUTCOMES, try_seeds
+from peerprofile.net.keys import load_key
+from peerprofile.protocol.addresses import Address
 from peerprofile.store.folder import Folder
-from peerprofile.store.lock import locked
+
+_LITTLE_SPACE = 20_000_000
+
+
+class Finding(NamedTuple):
+    """The result of one check. Where something is wrong, the message names the fix."""
+
+    check: str
+    level: Literal["ok", "note", "warning", "problem"]
+    message: str
 
 
 def examine(folder: Folder, flags: Mapping[str, Any], file: Path | None) -> Iterator[Finding]:
-    """It founds and joins nothing, and stops at a problem that would spoil the later checks."""
+    """Run the checks, as far as a problem that would spoil the rest. Nothing is joined."""
     subject = "settings"
     try:
         settings = configure(folder, flags, file).settings
         yield Finding(subject, "ok", "They are valid.")
 
         subject = "folder"
-        checks.require_writable(folder)
-        saved = remembering.read(folder) if folder.store.exists() else {}
-        remembered = Membership.remembered(saved)
-        key = load_seed(folder) if folder.key.exists() else None
-        yield from checks.folder(folder)
+        _require_writable(folder)
+        saved = SavedState.read_if_any(folder)
+        key = load_key(folder) if folder.key.exists() else None
+        yield from _check_folder(folder)
 
         subject = "daemon"
-        status, running = _status(folder), _is_locked(folder)
-        yield from checks.daemon(status, running)
+        status, running = _status(folder), folder.is_locked()
+        yield from _check_daemon(status, running)
         if not running:
-            yield from checks.ports(settings, saved)
+            yield from _check_ports(settings, saved)
 
         subject = "secret"
+        settings, ignored = membership.without_left_swarms(settings, saved.swarm)
+        if ignored:
+            yield Finding(subject, "warning", membership.IGNORED)
         # A running daemon has read its settings already, and saved the swarm that they gave.
         asked = Settings(join=settings.join) if running else settings
-        chosen = membership.choose(asked, remembered)
+        chosen = membership.choose(asked, saved.swarm)
         is_given = settings.secret or settings.secret_file or settings.join
-        yield checks.secret(chosen, remembered, bool(is_given))
+        yield _check_secret(chosen, saved.swarm, bool(is_given))
     except PeerprofileError as error:
         yield Finding(subject, "problem", str(error))
         return
     swarm = chosen.swarm if chosen.confirmed else None
     outcomes = asyncio.run(try_seeds(chosen.seeds, key, chosen.secret, swarm))
-    yield from checks.seeds(outcomes, in_company=bool(status and status["known"]))
-    yield checks.reachability(status)
+    yield from _check_seeds(outcomes, in_company=bool(status and status["known"]))
+    yield _check_reachability(status)
 
 
 def _status(folder: Folder) -> dict[str, Any] | None:
@@ -60,9 +75,100 @@ def _status(folder: Folder) -> dict[str, Any] | None:
     return None
 
 
-def _is_locked(folder: Folder) -> bool:
-    if not folder.lock.exists():
-        return False
-    with suppress(PeerprofileError), locked(folder):
-        return False
-    return True
+def _require_writable(data: Folder) -> None:
+    place = next(p for p in (data.path, *data.path.absolute().parents) if os.path.exists(p))
+    if not place.is_dir():
+        raise PeerprofileError(f"{place} is a file, not a folder. Choose another with --data.")
+    if not os.access(place, os.R_OK | os.W_OK | os.X_OK):
+        raise PeerprofileError(
+            f"Cannot write in {place}. Run as the user who owns it, or choose another with --data."
+        )
+
+
+def _check_folder(data: Folder) -> Iterator[Finding]:
+    if not data.path.exists():
+        yield Finding("folder", "note", f"{data.path} is not there yet. The first run makes it.")
+        return
+    yield Finding("folder", "ok", f"{data.path} is writable, and nothing in it is damaged.")
+    if (free := shutil.disk_usage(data.path).free) < _LITTLE_SPACE:
+        yield Finding("folder", "warning", f"Only {free / 1e6:.0f} MB are free. Make some room.")
+    private = [file for file in (data.store, data.key, data.token) if file.exists()]
+    if os.name == "posix" and any(file.stat().st_mode & 0o077 for file in private):
+        message = f"Other users may read its secrets. Run `chmod -R go= {data.path}`."
+        yield Finding("folder", "warning", message)
+
+
+def _check_daemon(status: Mapping[str, Any] | None, running: bool) -> Iterator[Finding]:
+    if status:
+        yield Finding("daemon", "ok", f"It runs version {status['version']}.")
+        yield from (Finding("daemon", "warning", notice) for notice in status["notices"])
+        yield Finding("ports", "ok", f"Peers: {status['listen']}. Local API: {status['api']}.")
+    elif running:
+        message = "It is starting, or its local API is off. Commands need it run with --api."
+        yield Finding("daemon", "warning", message)
+    else:
+        yield Finding("daemon", "note", "It is not running. `peerprofile run` starts it.")
+
+
+def _check_ports(settings: Settings, saved: SavedState) -> Iterator[Finding]:
+    held = []  # both at once, in case they are the same port
+    try:
+        for name, default in (("listen", DEFAULT_LISTEN), ("api", DEFAULT_API)):
+            if (asked := getattr(settings, name)) == "off":
+                continue
+            try:
+                listener, port = open_port(asked, default, getattr(saved, name), f"--{name}")
+            except PeerprofileError as error:
+                yield Finding("ports", "problem", str(error))
+            else:
+                held.append(listener)
+                yield Finding("ports", "ok", f"{port.asked} is free for --{name}.")
+    finally:
+        for listener in held:
+            listener.close()
+
+
+def _check_secret(chosen: Membership, remembered: Membership | None, is_given: bool) -> Finding:
+    if not remembered and not is_given:
+        return Finding("secret", "note", "There is none yet. The first run founds a swarm.")
+    if remembered and chosen.secret != remembered.secret:
+        message = "It differs from last time's, so this peer would change swarm. Unset it to stay."
+        return Finding("secret", "warning", message)
+    if chosen.is_guessable:
+        message = "It is short enough to guess. `peerprofile found` starts a swarm with a good one."
+        return Finding("secret", "warning", message)
+    return Finding("secret", "ok", "It is set, and long enough.")
+
+
+def _check_seeds(outcomes: Mapping[Address, str], in_company: bool) -> Iterator[Finding]:
+    if not outcomes:
+        yield Finding("seeds", "note", "There are none. Others join with `peerprofile invite`.")
+    # An invite lists several addresses, of which one is enough.
+    spare = in_company or "answered" in outcomes.values()
+    for seed, outcome in outcomes.items():
+        message = f"{seed}: {TRIAL_OUTCOMES[outcome]}"
+        if outcome in ("answered", "self"):
+            yield Finding("seeds", "ok", message)
+        else:
+            yield Finding("seeds", "warning" if spare else "problem", message)
+
+
+def _check_reachability(status: Mapping[str, Any] | None) -> Finding:
+    check = "reachability"
+    if not status:
+        return Finding(check, "note", "Only a running daemon, with its API on, can tell.")
+    listening = Address.parse(status["listen"])
+    opening = f"Forward or open TCP port {listening.port}, and set --advertise HOST:PORT."
+    if status["relays"]:
+        message = f"Through {', '.join(status['relays'])}, since it cannot be dialled. That works."
+        return Finding(check, "ok", message)
+    if status["reachability"] == "unreachable":
+        message = f"Members cannot dial this peer, and none relays for it. {opening}"
+        return Finding(check, "problem", message)
+    if listening.scope == "loopback":
+        message = f"Only from this machine. To meet others, run with --listen {DEFAULT_LISTEN}."
+        return Finding(check, "note", message)
+    if status["reachability"] == "direct":
+        return Finding(check, "ok", f"A member dialled it at {status['addresses'][0]}.")
+    message = f"No member has dialled back yet. Behind a router, and first in a swarm? {opening}"
+    return Finding(check, "note", message)

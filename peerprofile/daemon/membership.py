@@ -1,7 +1,7 @@
 """Which swarm a peer belongs to, from its settings and from what it remembers."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from hashlib import blake2b
 from pathlib import Path
 from typing import Any, Self
 
@@ -15,24 +15,31 @@ from peerprofile.protocol.swarm import SwarmSettings
 
 _SHORT_SECRET = 16
 
+IGNORED = (
+    "The invite or secret in the settings is for a swarm that this peer has left, so it is "
+    "ignored. Remove it, or go back to that swarm with `peerprofile join INVITE`."
+)
+
 
 @dataclass(frozen=True)
 class Membership:
+    """The swarm that a peer is in, and the seeds through which it finds the members."""
+
     secret: str = field(repr=False)
     swarm: SwarmSettings
     seeds: tuple[Address, ...] = ()
     # False for a peer that was given only an address, until a member tells it the settings.
     confirmed: bool = True
+    # A hash of the secret of each swarm that this peer has left.
+    left: tuple[str, ...] = ()
 
     @classmethod
-    def remembered(cls, state: Mapping[str, Any], name: str = "swarm") -> Self | None:
-        if not (saved := state.get(name)):
-            return None
+    def from_json(cls, saved: Any) -> Self:
         if type(saved["secret"]) is not str or not saved["secret"].encode():
             raise ValueError("a secret that is not text")
         swarm = SwarmSettings(saved["dimensions"], saved["operator"])
         seeds = tuple(map(Address.parse, saved["seeds"]))
-        return cls(saved["secret"], swarm, seeds, saved["confirmed"])
+        return cls(saved["secret"], swarm, seeds, saved["confirmed"], tuple(saved.get("left", ())))
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -41,6 +48,7 @@ class Membership:
             "operator": self.swarm.operator,
             "seeds": [str(seed) for seed in self.seeds],
             "confirmed": self.confirmed,
+            "left": list(self.left),
         }
 
     @property
@@ -49,6 +57,14 @@ class Membership:
 
     def is_same_swarm(self, other: "Membership | None") -> bool:
         return other is not None and (self.secret, self.swarm) == (other.secret, other.swarm)
+
+    def has_left(self, secret: str) -> bool:
+        return _hash(secret) in self.left
+
+    def having_left(self, old: "Membership | None") -> Self:
+        """This membership, with the old swarm and all before it marked as left."""
+        left = dict.fromkeys((*old.left, _hash(old.secret)) if old else ())
+        return replace(self, left=tuple(hashed for hashed in left if hashed != _hash(self.secret)))
 
     def replacing(self, old: "Membership | None") -> dict[str, Any]:
         """What to store on moving here. The old secret is kept, so that a slip loses nothing."""
@@ -60,7 +76,29 @@ class Membership:
         return changes
 
 
+def without_left_swarms(settings: Settings, remembered: Membership | None) -> tuple[Settings, bool]:
+    """The settings to start with, and whether an invite or secret was dropped from them.
+
+    One that was left in a unit file or a container's environment would undo `found` at the next
+    start, and let a removed member back in.
+    """
+    if not remembered or not remembered.left:
+        return settings, False
+    given = {text: parse_join(text) for text in settings.join}
+    invites = {text: x for text, x in given.items() if isinstance(x, Invite)}
+    current = [text for text, invite in invites.items() if not remembered.has_left(invite.secret)]
+    secret = None if current else _secret(settings)
+    if secret and remembered.has_left(secret):
+        return replace(settings, join=(), secret=None, secret_file=None), True
+    if len(current) == len(invites):
+        return settings, False
+    # Bare addresses are of use only beside a secret or an invite that still counts.
+    addresses = [text for text in given if text not in invites] if current or secret else []
+    return replace(settings, join=[*current, *addresses]), True
+
+
 def choose(settings: Settings, remembered: Membership | None) -> Membership:
+    """The swarm that the settings name, else the remembered one, else a new one."""
     given = [parse_join(text) for text in settings.join]
     invites = [invite for invite in given if isinstance(invite, Invite)]
     seeds = [a for x in given for a in (x.addresses if isinstance(x, Invite) else [x])]
@@ -78,6 +116,7 @@ def choose(settings: Settings, remembered: Membership | None) -> Membership:
     else:
         founded = _with_flags(SwarmSettings(), settings)
         membership = Membership(secret or new_secret(), founded, confirmed=not seeds)
+        membership = membership.having_left(remembered)
     if invites:
         membership = replace(membership, swarm=invites[0].swarm, confirmed=True)
     if _with_flags(membership.swarm, settings) != membership.swarm:
@@ -91,7 +130,12 @@ def choose(settings: Settings, remembered: Membership | None) -> Membership:
 
 def found(settings: Settings, old: Membership | None) -> Membership:
     """A new swarm, with the old one's profile settings unless others are given."""
-    return Membership(new_secret(), _with_flags(old.swarm if old else SwarmSettings(), settings))
+    swarm = _with_flags(old.swarm if old else SwarmSettings(), settings)
+    return Membership(new_secret(), swarm).having_left(old)
+
+
+def _hash(secret: str) -> str:
+    return blake2b(secret.encode(), digest_size=16, person=b"left swarm").hexdigest()
 
 
 def _with_flags(swarm: SwarmSettings, settings: Settings) -> SwarmSettings:

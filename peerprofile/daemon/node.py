@@ -1,17 +1,22 @@
 """A `Peer` on a real network, in one swarm: its rounds, its answers and its polls."""
 
 import asyncio
+import socket
 import time
 from collections import deque
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from functools import partial
 from random import Random
 
 from peerprofile import limits
 from peerprofile.daemon.membership import Membership
-from peerprofile.net.discovery.bootstrap import Bootstrap
+from peerprofile.errors import PeerprofileError
+from peerprofile.net.discovery.bootstrap import OUTCOMES, Bootstrap
 from peerprofile.net.envelopes import Greeting, Sealer
 from peerprofile.net.http.client import ExchangeError
 from peerprofile.net.nat.traversal import NatTraversal
+from peerprofile.net.server import Handlers
 from peerprofile.net.tasks import Tasks
 from peerprofile.net.transport import Site, Transport
 from peerprofile.protocol.addresses import Address
@@ -21,6 +26,7 @@ from peerprofile.protocol.peer import Peer
 from peerprofile.protocol.poll import Poll
 from peerprofile.protocol.records import PeerRecord
 from peerprofile.protocol.swarm import SwarmSettings
+from peerprofile.recommender.answer import Company, Turnout
 from peerprofile.taste.items import Item
 
 # Rounds whose drift is kept for the web page's plot.
@@ -28,14 +34,35 @@ _DRIFTS = 120
 # A round waits this long for its exchanges, so that rounds slow down on a busy machine.
 _ROUND_PATIENCE = 1.0
 _GOODBYE_SECONDS = 0.5
+_FIRST_CONTACT_SECONDS = 3
+# Records that a killed daemon may have published since it last saved.
+_UNSAVED_RECORDS = 1000
 
 
 class Node:
-    def __init__(self, membership: Membership, sealer: Sealer, site: Site, pace: Pace) -> None:
+    """Drives a `Peer` with the real clock, and carries its messages over a `Transport`.
+
+    `catch_up` is awaited before each round and each answer, to bring in the person's commands.
+    """
+
+    def __init__(
+        self,
+        membership: Membership,
+        key: bytes,
+        saved_serial: int,
+        site: Site,
+        pace: Pace,
+        catch_up: Callable[[], Awaitable[None]],
+    ) -> None:
         self.membership = membership
-        self.transport = Transport(sealer, site)
+        self._catch_up = catch_up
+        # The clock only helps a folder restored from a backup to outrun its own later records.
+        serial = max(saved_serial + _UNSAVED_RECORDS, int(time.time()))
+        sealer = Sealer(key, membership.secret, membership.swarm, serial)
         self._random = Random()
         self.peer = Peer(sealer.record.id, membership.swarm, self._random, pace)
+        handlers = Handlers(catch_up, lambda id: id in self.peer.trust.blocked, self._answer)
+        self.transport = Transport(sealer, site, handlers)
         self.bootstrap = Bootstrap(membership.seeds, self.transport.client, self._greeted)
         self.drifts = deque[float](maxlen=_DRIFTS)
         self.tasks = Tasks()
@@ -45,12 +72,24 @@ class Node:
         self._company = asyncio.Event()
         self._nat = NatTraversal(self.transport, self.members)
         self._exchanges = Tasks()
+        self._votes = Tasks()
         self._woken = asyncio.Event()
         self._pause = pace.pause
-        self.transport.server.answer = self._answer
 
     def members(self) -> list[PeerRecord]:
         return [known.record for known in self.peer.table.peers.values()]
+
+    def invite_addresses(self) -> list[Address]:
+        """Ours, and two other members', so that an invite works while this peer is off."""
+        advertiser = self.transport.advertiser
+        ours = [*advertiser.relays] or advertiser.for_invite()
+        on_loopback = any(address.scope == "loopback" for address in ours)
+        # By id, so that the invite changes as little as it can.
+        members = sorted(self.members(), key=lambda member: member.id)
+        others = [
+            m.addresses[0] for m in members if m.addresses and (on_loopback or not m.loopback)
+        ]
+        return list(dict.fromkeys(ours + others[:2]))
 
     async def in_company(self) -> None:
         """Wait until a peer is known, if only as silent."""
@@ -61,80 +100,95 @@ class Node:
     def share(self, likes: list[Item]) -> None:
         self.peer.share(time.monotonic(), likes)
         self.transport.sealer.publish_likes(self.peer.likes)
+        self._wake()
 
     def block(self, peers: frozenset[bytes]) -> None:
         self.peer.block(time.monotonic(), peers)
-        self.transport.server.blocked = peers
         for peer in peers:
             self.transport.relay.detach(peer)
 
+    async def open(self, listener: socket.socket) -> None:
+        """Begin to answer, and give the seeds a moment to answer us."""
+        await self.transport.server.http.serve(listener)
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_FIRST_CONTACT_SECONDS):
+                await self.bootstrap.try_all()
+
+    def refuse_wrong_seeds(self, remembered: Membership | None) -> None:
+        """A seed that is down may come up, but new ones that turn us away show a mistake."""
+        stayed = remembered and self.membership.is_same_swarm(remembered)
+        known = remembered.seeds if remembered and stayed else ()
+        fresh = {seed: what for seed, what in self.bootstrap.outcomes.items() if seed not in known}
+        if {"answered", "self"}.isdisjoint(fresh.values()):
+            for seed, outcome in fresh.items():
+                if outcome in ("refused", "invalid", "settings"):
+                    raise PeerprofileError(f"Cannot join {seed}. {OUTCOMES[outcome]}")
+
     def start(self) -> None:
         quickest = self.peer.pace.quickest
-        self.tasks.start(self._run_rounds())
-        self.tasks.start(self.bootstrap.run(quickest, lambda: not self.peer.table))
-        self.tasks.start(self._nat.run(quickest))
+        self.tasks.supervise(self._run_rounds)
+        self.tasks.supervise(partial(self.bootstrap.run, quickest, lambda: not self.peer.table))
+        self.tasks.supervise(partial(self._nat.run, quickest))
 
     async def stop(self) -> None:
         await self.tasks.close()
         await self._exchanges.close()
-        await self.transport.http_server.close()
+        await self._votes.close()
+        await self.transport.server.http.close()
         with suppress(TimeoutError):
             async with asyncio.timeout(_GOODBYE_SECONDS):
                 goodbyes = map(self.transport.client.exchange, self.peer.leave())
                 await asyncio.gather(*goodbyes, return_exceptions=True)
 
     async def round(self, patience: float | None = None) -> None:
+        await self._catch_up()
         room = max(0, limits.EXCHANGES_AT_ONCE - len(self._exchanges))
         requests = self.peer.round(time.monotonic())[:room]
         self.drifts.append(self.peer.pace.drift)
         if exchanges := [self._exchanges.start(self.exchange(request)) for request in requests]:
             await asyncio.wait(exchanges, timeout=patience)
 
-    async def exchange(self, request: Request) -> Message | None:
+    async def exchange(self, request: Request) -> tuple[PeerRecord, Message] | None:
+        """Send a request, and tell the peer how it ended. Gives the answer with its sender."""
         try:
             sender, answer = await self.transport.client.exchange(request)
         except ExchangeError as error:
             if not error.alive:
                 self.peer.fail(time.monotonic(), request)
             return None
-        if sender.id in self.peer.blocked:
+        if sender.id in self.peer.trust.blocked:
             return None
         self.peer.receive(time.monotonic(), request, sender, answer)
         self._heard(answer)
-        return answer
+        return sender, answer
 
-    async def poll(self, voters: int | None, radius: float | None, deadline: float) -> Poll:
-        poll, tasks, done = Poll(self.peer, voters, radius), Tasks(), asyncio.Event()
-        waiting = 0
+    async def poll(self, voters: int | None, radius: float | None, deadline: float) -> Turnout:
+        poll, news = Poll(self.peer, time.monotonic(), voters, radius, deadline), asyncio.Event()
 
-        async def vote(request: Request) -> None:
-            nonlocal waiting
-            answer = await self.exchange(request)
-            if not (answer and poll.count(request.to.id, answer)):
-                ask(1)
-            waiting -= 1
-            if not (waiting and poll.missing):
-                done.set()
+        async def ask(request: Request) -> None:
+            if answer := await self.exchange(request):
+                poll.answered(time.monotonic(), *answer)
+            else:
+                poll.failed(request.to.id)
+            news.set()
 
-        def ask(count: int) -> None:
-            nonlocal waiting
-            for request in poll.ask(count):
-                waiting += 1
-                tasks.start(vote(request))
+        while True:
+            # These outlive the poll, so that a voter that hangs times out and earns its strike.
+            for request in poll.advance(time.monotonic()):
+                self._votes.start(ask(request))
+            if poll.is_over:
+                return self._turnout(poll)
+            news.clear()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(max(poll.wake_at - time.monotonic(), 0.001)):
+                    await news.wait()
 
-        try:
-            for _ in range(limits.POLL_WAVES):
-                ask(poll.missing)
-                # A little early, to leave time for ranking.
-                with suppress(TimeoutError):
-                    if waiting:
-                        await asyncio.wait_for(done.wait(), 0.9 * deadline / limits.POLL_WAVES)
-                    break
-        finally:
-            await tasks.close()
-        return poll
+    def _turnout(self, poll: Poll) -> Turnout:
+        heard_of = self.peer.detector.silent or self.bootstrap.outcomes
+        company: Company = "present" if self.peer.table else "silent" if heard_of else "none"
+        return Turnout(poll.ballots, poll.asked, poll.radius, poll.cut_short, company)
 
-    def wake(self) -> None:
+    def _wake(self) -> None:
         """Cut the pause short if the peer has sped up."""
         if self.peer.pace.pause < self._pause:
             self._woken.set()
@@ -158,7 +212,7 @@ class Node:
 
     def _heard(self, message: Message) -> None:
         self._company.set()
-        self.wake()
+        self._wake()
         for entry in getattr(message, "entries", ()):
             if entry.record.id == self.peer.id:
                 self.transport.server.watch_for_twin(entry.record, firsthand=False)
@@ -175,9 +229,9 @@ class Node:
             return "settings"
         if record.loopback and not self.transport.advertiser.is_local(address.host):
             return "invalid"
-        if record.id not in peer.blocked and record.id not in peer.table.peers:
+        if record.id not in peer.trust.blocked and record.id not in peer.table.peers:
             peer.introduce(time.monotonic(), [Entry(record, 0, bytes(len(peer.profile)), 0)])
             peer.pace.wake()
-            self.wake()
+            self._wake()
             self._exchanges.start(self.exchange(Request(record, Ping(peer.profile))))
         return "answered"

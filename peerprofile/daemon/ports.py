@@ -1,26 +1,26 @@
 """The daemon's two ports. They are remembered, so that invites and bookmarks stay good."""
 
 import socket
-from typing import Any
 
+from peerprofile.daemon.saved_state import Port
 from peerprofile.errors import PeerprofileError
 from peerprofile.net.http.server import bind, bound_address
 from peerprofile.protocol.addresses import Address
 
 
 def open_port(
-    asked: str | None, default: str, last: dict[str, Any] | None, flag: str
-) -> tuple[socket.socket, dict[str, Any]]:
+    asked: str | None, default: str, last: Port | None, flag: str
+) -> tuple[socket.socket, Port]:
     """The socket, and what to remember about it."""
-    address = Address.parse(asked or (last["asked"] if last else default))
+    address = Address.parse(asked or (last.asked if last else default))
     listener = None
-    if address.port == 0 and last and last["asked"] == str(address):
+    if address.port == 0 and last and last.asked == str(address):
         try:
-            listener = bind(Address(address.host, last["port"]), flag)
+            listener = bind(Address(address.host, last.port), flag)
         except PeerprofileError:
             listener = None  # any free port will do, as it did then
     listener = listener or bind(address, flag)
-    return listener, {"asked": str(address), "port": bound_address(listener).port}
+    return listener, Port(str(address), bound_address(listener).port)
 
 
 def origin(listener: socket.socket) -> str:

@@ -3,15 +3,16 @@
 import time
 from typing import Any
 
+from peerprofile import __version__
 from peerprofile.daemon.node import Node
 from peerprofile.daemon.ratings_cache import RatingsCache
 from peerprofile.net.discovery.bootstrap import OUTCOMES
-from peerprofile.protocol.addresses import Address
+from peerprofile.net.transport import Site
 from peerprofile.protocol.poll import Poll
 from peerprofile.protocol.vectors import unpack_profile
 
 
-def swarm_status(node: Node, voters: int) -> dict[str, Any]:
+def of_swarm(node: Node, voters: int) -> dict[str, Any]:
     peer, advertiser = node.peer, node.transport.advertiser
     settled = bool(peer.table) and peer.pace.settled
     return {
@@ -40,12 +41,34 @@ def swarm_status(node: Node, voters: int) -> dict[str, Any]:
     }
 
 
+def of_ratings(cache: RatingsCache) -> dict[str, Any]:
+    return {
+        "ratings": cache.history.rated,
+        "likes": int(cache.history.liked.sum()),
+        "shared": len(cache.shared),
+        "blocked": sorted(peer.hex() for peer in cache.blocked),
+    }
+
+
+def of_site(site: Site) -> dict[str, Any]:
+    counters = site.counters
+    return {
+        "version": __version__,
+        "exchanges": counters.exchanges.total(),
+        "bytes_sent": counters.bytes_sent,
+        "bytes_received": counters.bytes_received,
+        "failures": dict(counters.failures),
+        "refused": dict(counters.refused),
+        "notices": site.notices.current(),
+    }
+
+
 def peers(node: Node, voters: int) -> list[dict[str, Any]]:
-    """Nearest first."""
+    """Every known peer, nearest first."""
     peer, now = node.peer, time.monotonic()
     table = peer.table
     distances = table.distances(peer.profile)
-    vicinity = set(Poll(peer, voters).members[:voters])
+    vicinity = set(Poll(peer, now, voters).line[:voters])
     return [
         {
             "id": known.record.id.hex(),
@@ -62,22 +85,11 @@ def peers(node: Node, voters: int) -> list[dict[str, Any]]:
     ]
 
 
-def ratings(library: RatingsCache, everything: bool = False) -> list[dict[str, Any]]:
+def ratings(cache: RatingsCache, everything: bool = False) -> list[dict[str, Any]]:
     """`everything` adds the items that were only seen or dismissed."""
-    listed = [r for r in library.history.ratings if everything or r.stars is not None]
-    shared = set(library.shared)
+    listed = [r for r in cache.history.ratings if everything or r.stars is not None]
+    shared = set(cache.shared)
     return [rating.to_json() | {"shared": rating.item in shared} for rating in listed]
-
-
-def invite_addresses(node: Node) -> list[Address]:
-    """Ours, and two other members', so that an invite works while this peer is off."""
-    advertiser = node.transport.advertiser
-    ours = [*advertiser.relays] or advertiser.for_invite()
-    on_loopback = any(address.scope == "loopback" for address in ours)
-    # By id, so that the invite changes as little as it can.
-    members = sorted(node.members(), key=lambda member: member.id)
-    others = [m.addresses[0] for m in members if m.addresses and (on_loopback or not m.loopback)]
-    return list(dict.fromkeys(ours + others[:2]))
 
 
 def _profile(packed: bytes) -> list[float] | None:

@@ -1,6 +1,7 @@
-"""The asking end of an exchange: seal, dial, open, and say what went wrong."""
+"""The client end of an exchange: seal, dial, open, and say what went wrong."""
 
 import asyncio
+import logging
 
 from peerprofile import limits
 from peerprofile.errors import PeerError
@@ -14,21 +15,22 @@ from peerprofile.protocol.lru import LruDict
 from peerprofile.protocol.messages import ANSWERS, Message, Request
 from peerprofile.protocol.records import PeerRecord
 
+_log = logging.getLogger("peerprofile")
+
 
 class PeerClient:
-    """Its methods raise ExchangeError."""
+    """Sends requests to other peers. Its methods raise ExchangeError if no usable answer comes."""
 
     def __init__(
         self,
         sealer: Sealer,
-        codec: Codec,
         advertiser: Advertiser,
         http_client: HttpClient,
         counters: Counters,
         notices: Notices,
     ) -> None:
         self._sealer = sealer
-        self._codec = codec
+        self._codec = Codec(sealer.swarm)
         self._advertiser = advertiser
         self._http_client = http_client
         self._counters = counters
@@ -54,6 +56,7 @@ class PeerClient:
                 raise PeerError("an answer of the wrong kind")
         except PeerError:
             self._counters.failures["invalid"] += 1
+            _log.debug("Dropped an invalid answer from peer %s.", record.id.hex()[:8])
             raise ExchangeError("invalid") from None
         return record, answer
 
@@ -71,7 +74,9 @@ class PeerClient:
                 raise self._refusal(to, message, answer.get("reason"))
         except ExchangeError as error:
             self._counters.failures[error.cause] += 1
+            _log.debug("Sent %s to peer %s: %s.", message["kind"], to.id.hex()[:8], error.cause)
             raise
+        _log.debug("Sent %s to peer %s: answered.", message["kind"], to.id.hex()[:8])
         return to, address, answer
 
     async def _try_addresses(
@@ -90,7 +95,7 @@ class PeerClient:
                 if isinstance(answer, Greeting):
                     raise ExchangeError("greeted", alive=True)
             except ExchangeError as error:
-                failure = error
+                failure = failure if failure.alive else error
                 continue
             if len(addresses) > 1:
                 self._worked[to.id] = address
@@ -98,6 +103,8 @@ class PeerClient:
         raise failure
 
     def _renewed(self, to: PeerRecord, address: Address, greeting: Greeting) -> PeerRecord:
+        if greeting.busy and address in to.relays:
+            raise ExchangeError("busy", alive=True)
         if greeting.record.id != to.id:
             raise ExchangeError("another peer")
         if greeting.swarm != self._sealer.swarm:

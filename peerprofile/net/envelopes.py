@@ -60,21 +60,26 @@ class Envelope(NamedTuple):
 
 @dataclass(frozen=True)
 class Greeting:
+    """The answer to a hello, or to a request that could not be delivered as it was addressed."""
+
     record: PeerRecord
     swarm: SwarmSettings
     seen: str  # the host that our request came from, as the other end saw it
+    busy: bool = False  # from a relay that has the recipient, but no room for the request
 
 
 class Sealer:
-    def __init__(self, seed: bytes, secret: str, swarm: SwarmSettings, serial: int) -> None:
-        self._signing = SigningKey(seed)
+    """Holds our key and our current record, and seals and opens everything on the wire."""
+
+    def __init__(self, key: bytes, secret: str, swarm: SwarmSettings, serial: int) -> None:
+        self._signing = SigningKey(key)
         self._private = bytes(self._signing.to_curve25519_private_key())
         self._swarm_key = derive(secret.encode(), b"swarm key")
         self.swarm = swarm
         self._swarm = (swarm.dimensions, swarm.operator)
         self._pair_keys = LruDict[bytes]()
         self._windows: dict[bytes, tuple[int, int]] = {}
-        self._greeted = LruDict[None]()  # salts: a hello has no counter
+        self._greeted = LruDict[None]()  # the salts of recent hellos, which have no counter
         self._counter = 0
         self._likes = NO_LIKES
         self._first_serial = serial
@@ -145,9 +150,10 @@ class Sealer:
     def seal_answer(self, envelope: Envelope, message: Fields) -> bytes:
         return _answer(_MESSAGE, self._pair_key(envelope.sender.id), envelope.salt, message)
 
-    def seal_greeting(self, request: bytes, seen: str) -> bytes:
-        fields = {"version": VERSION, "from": self.record.signed, "swarm": self._swarm}
-        return _answer(_GREETING, self._swarm_key, request[:_SALT], fields | {"seen": seen})
+    def seal_greeting(self, request: bytes, seen: str, *, busy: bool = False) -> bytes:
+        fields: Fields = {"version": VERSION, "from": self.record.signed, "swarm": self._swarm}
+        fields |= {"seen": seen, "busy": True} if busy else {"seen": seen}
+        return _answer(_GREETING, self._swarm_key, request[:_SALT], fields)
 
     def open_answer(
         self, to: PeerRecord | None, request: bytes, answer: bytes
@@ -163,7 +169,7 @@ class Sealer:
             swarm = SwarmSettings(dimensions, operator)
             if type(seen) is not str:
                 raise TypeError("the host is not text")
-            return Greeting(read_record(fields["from"]), swarm, seen[:64])
+            return Greeting(read_record(fields["from"]), swarm, seen[:64], "busy" in fields)
         except (ValueError, TypeError, LookupError):
             raise PeerError("a malformed greeting") from None
 

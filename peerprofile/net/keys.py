@@ -9,19 +9,19 @@ from peerprofile.store.folder import Folder
 from peerprofile.taste.sharing import Sharing
 
 
-def load_seed(folder: Folder) -> bytes:
-    """The seed of the peer's Ed25519 key, made on first use."""
+def load_key(folder: Folder) -> bytes:
+    """The peer's private Ed25519 key, made on first use."""
     text = folder.read(folder.key, lambda: secrets.token_hex(32)) or ""
     try:
-        seed = bytes.fromhex(text)
+        key = bytes.fromhex(text)
     except ValueError:
-        seed = b""
-    if len(seed) != 32:
+        key = b""
+    if len(key) != 32:
         raise PeerprofileError(
             f"The key in {folder.key} is damaged. Restore it from a backup, or delete it to get "
             "a new id; your ratings stay."
         )
-    return seed
+    return key
 
 
 def new_secret() -> str:
@@ -32,5 +32,5 @@ def derive(source: bytes, purpose: bytes) -> bytes:
     return blake2b(source, digest_size=32, person=purpose).digest()
 
 
-def sharing(seed: bytes, secret: str, like: float) -> Sharing:
-    return Sharing(derive(seed, b"own sharing"), derive(secret.encode(), b"swarm sharing"), like)
+def sharing(key: bytes, secret: str, like: float) -> Sharing:
+    return Sharing(derive(key, b"own sharing"), derive(secret.encode(), b"swarm sharing"), like)

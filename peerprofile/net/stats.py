@@ -15,10 +15,10 @@ _NOTICE_SECONDS = 900
 
 @dataclass
 class Counters:
-    """Bytes are those of sealed bodies, without HTTP's headers."""
+    """Totals since the daemon started. Bytes are those of sealed bodies, without HTTP's headers."""
 
-    exchanges: Counter[str] = field(default_factory=Counter)  # that we asked, by kind
-    failures: Counter[str] = field(default_factory=Counter)  # of those, by cause
+    exchanges: Counter[str] = field(default_factory=Counter)  # our requests, by kind
+    failures: Counter[str] = field(default_factory=Counter)  # our failed ones, by cause
     refused: Counter[str] = field(default_factory=Counter)  # others' requests, by cause
     bytes_sent: int = 0
     bytes_received: int = 0

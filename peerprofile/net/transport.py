@@ -1,24 +1,24 @@
 """One peer's place on the network in one swarm. It only joins the parts."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 from peerprofile import limits
 from peerprofile.net.client import PeerClient
 from peerprofile.net.envelopes import Sealer
 from peerprofile.net.http.client import HttpClient
+from peerprofile.net.http.server import RateLimiter
 from peerprofile.net.nat.advertise import Advertiser
+from peerprofile.net.nat.dialback import dial_back
 from peerprofile.net.nat.relay import Relay
-from peerprofile.net.rates import RateLimiter
-from peerprofile.net.routes import Routes
-from peerprofile.net.server import PeerServer
+from peerprofile.net.server import Handlers, PeerServer
 from peerprofile.net.stats import Counters, Notices
 from peerprofile.protocol.addresses import Address
-from peerprofile.protocol.codec import Codec
 
 
 @dataclass(frozen=True)
 class Site:
-    """What stays the same when a daemon moves to another swarm."""
+    """A daemon's place on the network, which stays the same when it moves to another swarm."""
 
     listening: Address
     http_client: HttpClient
@@ -30,17 +30,23 @@ class Site:
 
 
 class Transport:
-    def __init__(self, sealer: Sealer, site: Site) -> None:
-        codec, counters, notices = Codec(sealer.swarm), site.counters, site.notices
+    """The client, the server and the relay of one peer, over one key and one record."""
+
+    def __init__(self, sealer: Sealer, site: Site, handlers: Handlers) -> None:
+        counters, notices = site.counters, site.notices
         self.sealer = sealer
         self.http_client = site.http_client
+        self.is_blocked = handlers.is_blocked
         self.advertiser = Advertiser(sealer, site.listening, site.advertise)
-        self.client = PeerClient(
-            sealer, codec, self.advertiser, site.http_client, counters, notices
-        )
-        self.server = PeerServer(
-            sealer, codec, RateLimiter(site.requests_a_second), counters, notices
-        )
+        self.client = PeerClient(sealer, self.advertiser, site.http_client, counters, notices)
         self.relay = Relay(counters, limits.RELAYED_PEERS if site.relay else 0)
-        self.server.forward = self.relay.forward
-        self.http_server = Routes(self.server, self.relay, self.advertiser, counters.refused).server
+        self.server = PeerServer(
+            sealer,
+            self.advertiser,
+            self.relay,
+            RateLimiter(site.requests_a_second),
+            counters,
+            notices,
+            handlers,
+            partial(dial_back, self.client),
+        )

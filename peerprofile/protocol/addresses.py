@@ -18,6 +18,8 @@ _NAME = re.compile(r"(?:[a-z0-9_][a-z0-9_-]{0,62}\.)*[a-z][a-z0-9_-]{0,62}\.?")
 
 
 class Address(NamedTuple):
+    """A host and a port, in a normal form."""
+
     host: str
     port: int
 

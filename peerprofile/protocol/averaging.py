@@ -12,6 +12,8 @@ LONGEST_MOVE = 1.0
 
 
 class Average:
+    """One peer's estimate of a mean to which every peer contributes a changing term."""
+
     def __init__(self, dimensions: int) -> None:
         self.value: Array = np.zeros((dimensions, dimensions))
         self.term: Array = np.zeros((dimensions, dimensions))

@@ -68,6 +68,8 @@ def unpack(data: bytes) -> dict[str, Any]:
 
 
 class Codec:
+    """Turns messages into maps and back, for a swarm with these settings."""
+
     def __init__(self, swarm: SwarmSettings) -> None:
         self._size = swarm.dimensions
         self._vector_size = self._size * (2 if swarm.operator == "square" else 1)

@@ -1,4 +1,7 @@
-"""Who has stopped answering. A peer believes only its own failures, never another's report."""
+"""The failure detector, which decides who has stopped answering.
+
+A peer believes only its own failed exchanges, and never another's report of a death.
+"""
 
 from itertools import islice
 from random import Random
@@ -26,6 +29,8 @@ class _Silent(NamedTuple):
 
 
 class FailureDetector:
+    """Counts strikes against peers, remembers the silent ones, and says whom to ping."""
+
     def __init__(self, table: PeerTable, random: Random) -> None:
         self._table = table
         self._random = random
@@ -41,7 +46,7 @@ class FailureDetector:
         self._awaited.pop(peer, None)
 
     def failed(self, peer: bytes, *, linked: bool) -> bool:
-        """Whether that was its last chance."""
+        """Count a strike. True if that makes the peer silent."""
         self._awaited.pop(peer, None)
         if peer in self.silent:
             return False
@@ -52,7 +57,7 @@ class FailureDetector:
         self._checks = min(self._checks + CHECKS_FOR_A_DEATH, 8 * CHECKS_A_ROUND)
         return True
 
-    def bury(self, now: float, record: PeerRecord) -> None:
+    def mark_silent(self, now: float, record: PeerRecord) -> None:
         self.strikes.pop(record.id, None)
         self.silent[record.id] = _Silent(record, now)
 

@@ -20,34 +20,39 @@ _NEW_AT_ONCE = 4
 
 @dataclass(slots=True)
 class Link:
+    """What we hold about the peer at the other end of one edge."""
+
     fingerprint: Fingerprint
     similarity: float
     neighbour: Neighbour | None = None  # None until the first refresh
     refreshed: float = -math.inf
     leased_until: float = -math.inf  # they choose us until then
     has_ours: bytes = b""  # the version of our fingerprint that they hold
-    told: bool = False  # they may think that we choose them
-    pages: int = 0  # of referrals sent
+    told: bool = False  # whether we have told them that we choose them
+    referral_pages: int = 0  # how many pages of referrals we have sent them
 
 
 class Links:
+    """The links that we chose, and those that other peers chose and hold a lease on."""
+
     def __init__(self, table: PeerTable, chosen_changed: Callable[[], None]) -> None:
         self._table = table
         self._chosen_changed = chosen_changed
         self.fingerprint = Fingerprint(b"")
         self.all: dict[bytes, Link] = {}
         self.chosen: dict[bytes, Link] = {}
-        self._steady: dict[bytes, Link] = {}
+        self._trusted: dict[bytes, Link] = {}
         self.weakest = 0.0  # the similarity that a peer must beat to be chosen
-        # Answered if they choose us, but neither chosen, heeded nor referred to.
-        self._unsteady: set[bytes] = set()
+        # A distrusted peer is answered if it chooses us. We do not choose it, use its coordinates
+        # or refer others to it.
+        self._distrusted: set[bytes] = set()
         self._unchosen: list[bytes] = []
-        self._full = LruDict[None](limits.LINKS)  # peers that turned us down
+        self._declined = LruDict[None](limits.LINKS)  # peers that turned us down
         self._fingerprints: tuple[list[bytes], Fingerprints] | None = None
 
     def set_fingerprint(self, now: float, fingerprint: Fingerprint) -> None:
         self.fingerprint = fingerprint
-        self._full.clear()
+        self._declined.clear()
         for known in self._table.peers.values():
             known.probed, known.referrer = False, None
         for peer, link in self.all.items():
@@ -57,7 +62,7 @@ class Links:
 
     def worth_probing(self, known: KnownPeer) -> bool:
         peer = known.record.id
-        return peer not in self.all and peer not in self._full and peer not in self._unsteady
+        return peer not in self.all and peer not in self._declined and peer not in self._distrusted
 
     def consider(self, now: float, peer: bytes, theirs: Fingerprint, lease: float = 0) -> None:
         """Measure a peer, and link to it if it is among the most similar or has chosen us."""
@@ -70,7 +75,7 @@ class Links:
             link.fingerprint, link.similarity = theirs, similarity
         elif peer in self._table.peers and (lease or similarity > self.weakest):
             self.all[peer] = Link(theirs, similarity, leased_until=now + lease)
-            self._full.pop(peer, None)
+            self._declined.pop(peer, None)
         else:
             return
         self._choose(now)
@@ -86,7 +91,7 @@ class Links:
             link.neighbour = Neighbour(link.similarity, refresh.degree, refresh.vector)
             link.refreshed, link.leased_until = now, now + refresh.lease
         elif refresh.have == self.fingerprint.version:  # otherwise it only lacked our fingerprint
-            self._full[peer] = None
+            self._declined[peer] = None
             self.drop(now, peer)
 
     def unlinked(self, now: float, peer: bytes) -> None:
@@ -98,8 +103,9 @@ class Links:
         if self.all.pop(peer, None):
             self._choose(now)
 
-    def lapse(self, now: float, unsteady: set[bytes]) -> None:
-        changed, self._unsteady = unsteady ^ self._unsteady, unsteady
+    def lapse(self, now: float, distrusted: set[bytes]) -> None:
+        """End the links whose leases have run out, and mute those of distrusted peers."""
+        changed, self._distrusted = distrusted ^ self._distrusted, distrusted
         ended = (link.leased_until <= now and p not in self.chosen for p, link in self.all.items())
         if not changed.isdisjoint(self.all) or any(ended):
             self._choose(now)
@@ -114,13 +120,13 @@ class Links:
         return [peer for peer in unchosen if peer not in self.chosen]
 
     def neighbours(self) -> list[Neighbour]:
-        return [link.neighbour for link in self._steady.values() if link.neighbour]
+        return [link.neighbour for link in self._trusted.values() if link.neighbour]
 
     def degree(self) -> float:
-        return sum([link.similarity for link in self._steady.values() if link.neighbour])
+        return sum([link.similarity for link in self._trusted.values() if link.neighbour])
 
     def most_similar_to(self, theirs: Fingerprint, count: int) -> list[tuple[bytes, float]]:
-        if not (links := self._steady):
+        if not (links := self._trusted):
             return []
         if self._fingerprints is None:
             self._fingerprints = (
@@ -134,10 +140,10 @@ class Links:
 
     def _choose(self, now: float) -> None:
         """Choose the most similar, and of the rest keep the most similar that have chosen us."""
-        unsteady = self._unsteady
-        ranked = sorted(self.all.items(), key=lambda p: (p[0] in unsteady, -p[1].similarity))
+        distrusted = self._distrusted
+        ranked = sorted(self.all.items(), key=lambda p: (p[0] in distrusted, -p[1].similarity))
         ranked = [(peer, link) for peer, link in ranked if link.similarity > 0]
-        chosen = {peer: link for peer, link in ranked[:CHOSEN] if peer not in unsteady}
+        chosen = {peer: link for peer, link in ranked[:CHOSEN] if peer not in distrusted}
         for peer, link in self.chosen.items():
             if peer not in chosen and link.told and len(self._unchosen) < CHOSEN:
                 link.told = False
@@ -148,5 +154,5 @@ class Links:
         self.weakest = ranked[CHOSEN - 1][1].similarity if len(chosen) == CHOSEN else 0.0
         leased = [(peer, link) for peer, link in ranked[len(chosen) :] if link.leased_until > now]
         self.all = chosen | dict(leased[: limits.LINKS - CHOSEN])
-        self._steady = {peer: link for peer, link in self.all.items() if peer not in unsteady}
+        self._trusted = {peer: link for peer, link in self.all.items() if peer not in distrusted}
         self._fingerprints = None

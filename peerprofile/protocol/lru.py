@@ -9,7 +9,7 @@ Value = TypeVar("Value")
 
 
 class LruDict(OrderedDict[bytes, Value]):
-    """Keeps the values that were set last."""
+    """Values by peer id. When it is full, the one that was set longest ago is dropped."""
 
     def __init__(self, most: int | None = None) -> None:
         super().__init__()

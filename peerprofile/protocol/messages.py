@@ -20,6 +20,8 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Message:
+    """What every request and answer carries."""
+
     profile: bytes  # the sender's, as L signed bytes; all zero while it has none
 
 
@@ -30,12 +32,16 @@ class Ping(Message):
 
 @dataclass(frozen=True, slots=True)
 class Probe(Message):
+    """Swaps fingerprints, so that both ends can measure their similarity."""
+
     fingerprint: Fingerprint
     entries: tuple[Entry, ...] = ()  # referrals, in the answer
 
 
 @dataclass(frozen=True, slots=True)
 class Refresh(Message):
+    """Swaps coordinates over a link, and renews its lease."""
+
     have: bytes  # the version of the recipient's fingerprint that the sender holds, or empty
     vector: Array
     degree: float
@@ -57,26 +63,36 @@ class Leave(Message):
 
 @dataclass(frozen=True, slots=True)
 class Shuffle(Message):
+    """Averages Φ, and swaps members of the random sample."""
+
     phi: Array
     entries: tuple[Entry, ...] = ()  # from the random peer sample
 
 
 @dataclass(frozen=True, slots=True)
 class Compare(Message):
+    """Swaps word of the peers near each other's profile."""
+
     entries: tuple[Entry, ...] = ()  # peers near the recipient's profile
 
 
 @dataclass(frozen=True, slots=True)
 class VoteRequest(Message):
+    """Asks for the recipient's ballot."""
+
     have: bytes  # the version of the recipient's ballot that the sender holds, or empty
 
 
 @dataclass(frozen=True, slots=True)
 class Vote(Message):
+    """Answers a poll."""
+
     ballot: Ballot | None = None  # left out if the recipient holds it
 
 
 class Request(NamedTuple):
+    """A message for the driver to send."""
+
     to: PeerRecord
     message: Message
 

@@ -43,6 +43,8 @@ class Neighbour(NamedTuple):
 
 
 class Oja:
+    """One peer's coordinates, and the step that moves them."""
+
     def __init__(self, swarm: SwarmSettings, random: Random) -> None:
         size = swarm.dimensions
         self._square = swarm.operator == "square"

@@ -12,6 +12,8 @@ _GROWTH = 1.25
 
 
 class Pace:
+    """The pause between rounds, which follows how far the profile drifts."""
+
     def __init__(self, quickest: float = 1.0, slowest: float = 60.0) -> None:
         self.quickest = quickest
         self.slowest = max(quickest, slowest)

@@ -4,6 +4,7 @@ Whoever drives it calls `round` every `pace.pause` seconds and sends the request
 `receive` or `fail`. Requests from other peers go to `answer`.
 """
 
+import logging
 from collections.abc import Iterable
 from random import Random
 
@@ -25,51 +26,56 @@ from peerprofile.protocol.messages import (
     VoteRequest,
 )
 from peerprofile.protocol.oja import Oja
+from peerprofile.protocol.overlap import Overlap
 from peerprofile.protocol.pace import Pace
 from peerprofile.protocol.peer_table import PeerTable
 from peerprofile.protocol.probe import Prober
 from peerprofile.protocol.records import Likes, PeerRecord
 from peerprofile.protocol.sampling import Sample
 from peerprofile.protocol.swarm import SwarmSettings
-from peerprofile.protocol.trust import Steadiness
+from peerprofile.protocol.trust import NEW_IN_COMMON, Standing, Trust
 from peerprofile.protocol.vectors import length, pack_profile, unpack_profile
 from peerprofile.protocol.vicinity import VicinityGossip
 from peerprofile.taste.ballots import Ballot
 from peerprofile.taste.fingerprint import Fingerprint
 from peerprofile.taste.items import Item
 
+_log = logging.getLogger("peerprofile")
+
 
 class Peer:
+    """Joins the steps of a round, and routes each message to the step that it belongs to."""
+
     def __init__(self, id: bytes, swarm: SwarmSettings, random: Random, pace: Pace) -> None:
         self.id = id
         self.swarm = swarm
         self.pace = pace
-        self.table = PeerTable(swarm.dimensions)
+        self.trust: Trust = Trust(lambda: len(self.table))
+        self.table: PeerTable = PeerTable(swarm.dimensions, self.trust.likes_changed)
         self.detector = FailureDetector(self.table, random)
-        self.steadiness = Steadiness(self.table)
         self.sample = Sample(self.table, random)
         self.links = Links(self.table, pace.wake)
-        self.prober = Prober(self.table, self.links, self.sample, random)
+        self.prober = Prober(self.table, self.links, self.sample, self.trust, random)
         self.vicinity = VicinityGossip(self.table, self.links, random)
         self.oja = Oja(swarm, random)
         self.ballot = Ballot.of(())
+        self.overlap = Overlap(self.ballot)
         self.ballots = LruDict[Ballot]()  # of recent voters; never written to disk
         self.profile = bytes(swarm.dimensions)
         self.rounds = 0
-        self.blocked: frozenset[bytes] = frozenset()
         self._exact_profile = unpack_profile(self.profile)
         self._first_step = 0
 
     @property
     def likes(self) -> Likes:
-        """For our signed record, which the driver renews after `share`."""
+        """What our record should sign for. The driver renews the record after `share`."""
         return Likes(self.links.fingerprint.version, self.ballot.version, len(self.ballot.items))
 
     def share(self, now: float, likes: list[Item]) -> None:
-        """These are all that the protocol ever sees of a person's ratings."""
+        """Set the shared likes, which are all that the protocol sees of a person's ratings."""
         ballot = Ballot.of(likes)
         if ballot.version != self.ballot.version:
-            self.ballot = ballot
+            self.ballot, self.overlap = ballot, Overlap(ballot)
             self.links.set_fingerprint(now, Fingerprint.of(likes))
             self.pace.wake()
 
@@ -88,7 +94,7 @@ class Peer:
 
     def round(self, now: float) -> list[Request]:
         self.rounds += 1
-        self.links.lapse(now, self.steadiness.fade())
+        self.links.lapse(now, self.trust.distrusted(now))
         self._step()
         probe = Probe(self.profile, self.links.fingerprint)
         requests = [Request(target, probe) for target in self.prober.targets()]
@@ -133,7 +139,7 @@ class Peer:
             case Unlink():
                 self.links.unlinked(now, sender.id)
             case Leave():
-                self.forget(now, sender)
+                self.forget(now, sender, "it said goodbye")
         return Ping(self.profile)
 
     def receive(self, now: float, request: Request, sender: PeerRecord, answer: Message) -> None:
@@ -152,6 +158,23 @@ class Peer:
             case Compare(), Compare() as compare:
                 self._told(now, sender, compare)
 
+    def accepts_vote(self, now: float, voter: PeerRecord, ballot: Ballot) -> bool:
+        """Whether a ballot that came in a poll is to be counted."""
+
+        def surprise() -> float:
+            # A peer more similar than our weakest link would have been found and measured.
+            known = self.table.peers.get(voter.id)
+            measured = self.table.similarity[known.slot] if known and known.probed else 0
+            weakest = min((link.similarity for link in self.links.chosen.values()), default=1)
+            return self.overlap.similarity(ballot, less=NEW_IN_COMMON) / max(measured, weakest)
+
+        accepted = self.trust.accepts_vote(now, voter, ballot.version, surprise)
+        if not accepted and self.trust.standing(now, voter.id) is Standing.RATING:
+            # An honest voter's fingerprint will bear its ballot out.
+            self.prober.probe_again(voter.id, self.overlap.similarity(ballot))
+            self.pace.wake()
+        return accepted
+
     def fail(self, now: float, request: Request) -> None:
         peer = request.to.id
         known = self.table.peers.get(peer)
@@ -159,23 +182,24 @@ class Peer:
             return  # it has moved since we asked
         self.sample.forget(peer)
         if self.detector.failed(peer, linked=peer in self.links.all):
-            self.forget(now, request.to)
+            self.forget(now, request.to, "it stopped answering")
 
-    def forget(self, now: float, record: PeerRecord) -> None:
+    def forget(self, now: float, record: PeerRecord, reason: str) -> None:
+        _log.debug("Dropped peer %s: %s.", record.id.hex()[:8], reason)
         self.links.drop(now, record.id)
         self.sample.forget(record.id)
         self.table.forget(record.id)
-        if record.id not in self.blocked:
-            self.detector.bury(now, record)
+        if record.id not in self.trust.blocked:
+            self.detector.mark_silent(now, record)
 
     def block(self, now: float, peers: frozenset[bytes]) -> None:
-        self.blocked = peers
+        self.trust.blocked = peers
         for peer in peers:
             self.detector.answered(peer)
             self.ballots.pop(peer, None)
             self.sample.forget(peer)
             if known := self.table.peers.get(peer):
-                self.forget(now, known.record)
+                self.forget(now, known.record, "it is blocked")
 
     def leave(self) -> list[Request]:
         """Tell the links. In a small swarm, tell everyone: they all poll us."""
@@ -218,19 +242,19 @@ class Peer:
         self.detector.answered(sender.id)
         self.vicinity.trim(self.profile)
         self.table.meet(now, sender, message.profile)
-        self.steadiness.check(sender, message)
+        self.trust.check_likes(now, sender, message)
 
     def _told(
         self, now: float, sender: PeerRecord, message: Probe | Refresh | Shuffle | Compare
     ) -> list[Entry]:
-        return [] if sender.id in self.prober.disbelieved else self._hear(now, message.entries)
+        return self._hear(now, message.entries) if self.trust.believes(now, sender.id) else []
 
     def _hear(self, now: float, entries: Iterable[Entry]) -> list[Entry]:
         believed = [
             entry
             for entry in entries
             if (peer := entry.record.id) != self.id
-            and peer not in self.blocked
+            and peer not in self.trust.blocked
             and self.detector.believes(now, entry)
         ]
         for entry in believed:

@@ -1,10 +1,10 @@
-"""The peers that this one knows: where their profiles lie, how similar they are, how fresh.
+"""The peer table: whom this peer knows, where their profiles lie, and how similar they are.
 
 Each has a slot, and numbers are kept in columns, so that "who is nearest?" is one product.
 """
 
 from array import array
-from collections.abc import Container, Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,15 +24,22 @@ Slots = NDArray[np.intp]
 
 @dataclass(slots=True)
 class KnownPeer:
+    """One row of the table. Its numbers are in the table's columns, at `slot`."""
+
     record: PeerRecord
     slot: int
     profile: bytes = b""
-    probed: bool = False  # its similarity is our own measure
-    referrer: bytes | None = None  # or else this peer's word
+    probed: bool = False  # whether we measured its similarity ourselves
+    referrer: bytes | None = None  # if not, the peer that told us its similarity
 
 
 class PeerTable:
-    def __init__(self, dimensions: int) -> None:
+    """The known peers. `likes_changed` is told the time, and a peer's old and new record."""
+
+    def __init__(
+        self, dimensions: int, likes_changed: Callable[[float, PeerRecord, PeerRecord], None]
+    ) -> None:
+        self._likes_changed = likes_changed
         self._size = dimensions
         self.peers: dict[bytes, KnownPeer] = {}
         self._by_slot: list[KnownPeer | None] = [None] * limits.KNOWN_PEERS
@@ -45,7 +52,6 @@ class PeerTable:
         self._matrix = np.frombuffer(self._profiles, np.int8).reshape(-1, dimensions)
         self.heard = np.frombuffer(self._heard)
         self.similarity = np.frombuffer(self._similarity)
-        self.changes = np.zeros(limits.KNOWN_PEERS)  # of its likes, lately
         self._used_column = np.frombuffer(self._used, np.bool_)
 
     def __len__(self) -> int:
@@ -55,14 +61,15 @@ class PeerTable:
         """A peer spoke for itself, which outweighs anything said about it."""
         if known := self.peers.get(record.id) or self._add(record):
             if record is not known.record:
-                self._renew(known, record)
+                self._renew(now, known, record)
             self._place(known, now, profile)
 
     def hear(self, now: float, entry: Entry) -> None:
+        """Take in what another peer said of a third, if it is newer than what we know."""
         record, age, profile, _ = entry
         if known := self.peers.get(record.id) or self._add(record):
             if record is not known.record and record.serial >= known.record.serial:
-                self._renew(known, record)
+                self._renew(now, known, record)
             if now - age > self._heard[known.slot]:
                 self._place(known, now - age, profile)
 
@@ -101,12 +108,12 @@ class PeerTable:
         return slots[(-self.similarity[slots]).argsort(kind="stable")[:count]]
 
     def distances(self, profile: bytes) -> NDArray[np.float32]:
-        """For each slot."""
+        """The distance from a profile to the peer in each slot."""
         distances: NDArray[np.float32] = np.sqrt(np.maximum(2 - 2 * self._cosines(profile), 0))
         return distances
 
     def nearest(self, profile: bytes, count: int) -> Slots:
-        """In no order."""
+        """The slots of the peers nearest to a profile, in no order."""
         if len(self) <= count:
             return self.slots()
         return self._cosines(profile).argpartition(-count)[-count:]
@@ -133,12 +140,11 @@ class PeerTable:
         slot = self._free.pop()
         known = self.peers[record.id] = self._by_slot[slot] = KnownPeer(record, slot)
         self._used[slot], self._heard[slot], self._similarity[slot] = True, -np.inf, 0
-        self.changes[slot] = 0
         return known
 
-    def _renew(self, known: KnownPeer, record: PeerRecord) -> None:
+    def _renew(self, now: float, known: KnownPeer, record: PeerRecord) -> None:
         if record.likes != known.record.likes:
-            self.changes[known.slot] += 1
+            self._likes_changed(now, known.record, record)
         known.record = record
 
     def _place(self, known: KnownPeer, heard: float, profile: bytes) -> None:

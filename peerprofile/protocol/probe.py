@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from random import Random
 
-from peerprofile import limits
 from peerprofile.protocol.links import CHOSEN, Link, Links
-from peerprofile.protocol.lru import LruDict
 from peerprofile.protocol.messages import Entry
 from peerprofile.protocol.peer_table import PeerTable
 from peerprofile.protocol.records import PeerRecord
 from peerprofile.protocol.sampling import Sample
+from peerprofile.protocol.trust import Trust
 from peerprofile.taste.fingerprint import Fingerprint
 
 REFERRALS = 5
@@ -19,18 +18,19 @@ PAGES = 4
 AT_RANDOM = 0.15
 # Probes a round while links are missing, so that a newcomer or a restarted peer catches up.
 WHILE_SHORT = 4
-# A referrer works from the real fingerprints. If a probe finds less than this share of the
-# similarity that it promised, it lied, and its other referrals would waste as many probes.
-_TRUE_ENOUGH = 0.75
 
 
 class Prober:
-    def __init__(self, table: PeerTable, links: Links, sample: Sample, random: Random) -> None:
+    """Picks whom to probe, takes in the answers, and refers other peers to our links."""
+
+    def __init__(
+        self, table: PeerTable, links: Links, sample: Sample, trust: Trust, random: Random
+    ) -> None:
         self._table = table
         self._links = links
         self._sample = sample
         self._random = random
-        self.disbelieved = LruDict[None](limits.DISBELIEVED)
+        self._trust = trust
 
     def targets(self) -> list[PeerRecord]:
         if not self._links.fingerprint:
@@ -43,27 +43,35 @@ class Prober:
         return [anyone] if anyone else []
 
     def measure(self, now: float, peer: bytes, theirs: Fingerprint) -> bool:
-        """Take in the answer to a probe. False if a referrer had lied about this peer."""
+        """Take in the answer to a probe. False if its referrer had overstated the similarity."""
         table, known = self._table, self._table.peers.get(peer)
         referrer = known and known.referrer
         promised = table.similarity[known.slot] if known else 0
         self._links.consider(now, peer, theirs)
-        if not (known and referrer) or table.similarity[known.slot] >= _TRUE_ENOUGH * promised:
+        if not (known and referrer):
             return True
-        self.disbelieved[referrer] = None
+        if self._trust.check_referral(now, referrer, promised, table.similarity[known.slot]):
+            return True
+        # Its other referrals would waste as many probes.
         for other, known in table.peers.items():
             if known.referrer == referrer:
                 table.estimate(other, 0, None)
         return False
 
+    def probe_again(self, peer: bytes, similarity: float) -> None:
+        """Forget what we measured of a peer, which now seems to be this similar."""
+        if (known := self._table.peers.get(peer)) and peer not in self._links.all:
+            known.probed = False
+            self._table.estimate(peer, similarity, None)
+
     def follow(self, referrer: bytes, referrals: Sequence[Entry]) -> None:
-        """Only for answers: similarity is believed of a peer that we chose to ask."""
+        """Note the referrals in an answer. Those in a request, which anyone may send, are not."""
         for entry in referrals[:REFERRALS]:
             self._table.estimate(entry.record.id, entry.similarity, referrer)
 
     def refer_link(self, now: float, to: bytes, link: Link) -> tuple[Entry, ...]:
-        link.pages += 1
-        return self.refer(now, to, link.fingerprint, link.pages - 1)
+        link.referral_pages += 1
+        return self.refer(now, to, link.fingerprint, link.referral_pages - 1)
 
     def refer(self, now: float, to: bytes, theirs: Fingerprint, page: int = 0) -> tuple[Entry, ...]:
         """Those of our links that are most similar to another peer."""

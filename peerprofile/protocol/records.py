@@ -30,13 +30,15 @@ NO_LIKES = Likes(b"", b"", 0)
 
 @dataclass(frozen=True, slots=True, eq=False)
 class PeerRecord:
+    """A verified record. `signed` is its bytes, which are passed on unchanged."""
+
     id: bytes  # the Ed25519 public key
     serial: int  # a later record has a higher one
     nonce: bytes  # fresh in each record; a request names it, which stops old ones being replayed
     addresses: tuple[Address, ...]
     relays: tuple[Address, ...]
     likes: Likes
-    loopback: bool  # means something only on the peer's own machine
+    loopback: bool  # whether it names a loopback address, which is of use only on its own machine
     signed: bytes
 
 

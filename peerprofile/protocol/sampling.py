@@ -15,6 +15,8 @@ OUTSIDE = 0.125
 
 
 class Sample:
+    """The peers that stand for the whole swarm when one is wanted at random."""
+
     def __init__(self, table: PeerTable, random: Random) -> None:
         self._table = table
         self._random = random
@@ -25,7 +27,7 @@ class Sample:
         return self._random.choice(list(self.members.values()))[0] if self.members else None
 
     def partner(self) -> PeerRecord | None:
-        """The stalest member, taken out, which flushes the dead."""
+        """Take out the stalest member to swap with. A dead one is thus never put back."""
         if not self.members or self._random.random() < OUTSIDE:
             known = list(self._table.peers.values())
             return self._random.choice(known).record if known else None

@@ -9,6 +9,8 @@ OPERATORS = ("shift", "square")
 
 @dataclass(frozen=True)
 class SwarmSettings:
+    """How profiles are made. Peers that differ in these cannot work together."""
+
     dimensions: int = 16  # the paper's L
     operator: str = "shift"
 

@@ -19,14 +19,16 @@ KEPT_SIMILAR = 100
 
 
 class VicinityGossip:
+    """Picks whom to compare with and what to tell them, and keeps the table to the nearest."""
+
     def __init__(self, table: PeerTable, links: Links, random: Random) -> None:
         self._table = table
         self._links = links
         self._random = random
-        self.trimmed = False  # the swarm is larger than we can know
+        self.trimmed = False  # whether the swarm has ever been too large for the table
 
     def partner(self, ours: bytes) -> PeerRecord | None:
-        """The stalest member. Now and then the stalest of all, so that none is left to rot."""
+        """The stalest peer of the vicinity, or now and then of the whole table."""
         table = self._table
         if not table:
             return None

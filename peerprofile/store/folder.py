@@ -1,14 +1,22 @@
-"""The data folder: where it is, and the files in it."""
+"""The data folder: where it is, the files in it, and the lock that its daemon holds."""
 
 import os
-from collections.abc import Callable
-from contextlib import suppress
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from urllib.parse import quote
 
 from peerprofile.errors import PeerprofileError
 
+# A command that looks at the lock holds it for a moment, so a daemon waits this long for it.
+_LOCK_SECONDS = 1.0
+
 
 class Folder:
+    """The paths of one peer's files. Making one touches nothing on the disk."""
+
     def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
         self.path = Path(path or os.environ.get("PEERPROFILE_DATA") or _default()).expanduser()
         self.store = self.path / "peerprofile.db"
@@ -57,6 +65,62 @@ class Folder:
         self.create()
         self.write(file, text := make())
         return text
+
+    def page_link(self) -> str:
+        """The link that opens the web page. A browser never sends its fragment to a server."""
+        return f"{self.read(self.api)}/#token={quote(self.read(self.token) or '', safe='')}"
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Hold the folder alone. The system frees the lock however the process ends."""
+        self.create()
+        try:
+            descriptor = os.open(self.lock, os.O_CREAT | os.O_RDWR, 0o600)
+        except OSError as error:
+            raise PeerprofileError(
+                f"Cannot write in {self.path}: {error.strerror}. Check its owner and permissions."
+            ) from None
+        try:
+            deadline = time.monotonic() + _LOCK_SECONDS
+            while not _try_lock(descriptor, shared=False):
+                if time.monotonic() > deadline:
+                    raise PeerprofileError(
+                        f"A daemon is already running on {self.path}. "
+                        "Stop it first, or give this one another folder with --data."
+                    )
+                time.sleep(0.02)
+            # An address that is there now was left by a crash, or copied from another folder.
+            with suppress(OSError):
+                self.api.unlink()
+            yield
+        finally:
+            os.close(descriptor)
+
+    def is_locked(self) -> bool:
+        """Whether a daemon holds this very folder. A copy of a folder is not locked."""
+        try:
+            descriptor = os.open(self.lock, os.O_RDONLY)
+        except OSError:
+            return False
+        try:
+            return not _try_lock(descriptor, shared=True)
+        finally:
+            os.close(descriptor)
+
+
+def _try_lock(descriptor: int, *, shared: bool) -> bool:
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(descriptor, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | fcntl.LOCK_NB)
+    except OSError:
+        return False
+    return True
 
 
 def _default() -> str:

@@ -2,7 +2,6 @@
 
 import pytest
 
-from peerprofile.api.routes import Routes
 from peerprofile.protocol.addresses import Address
 from tests.support.sockets import http, needs_ipv6, send
 

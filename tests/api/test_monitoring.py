@@ -7,7 +7,7 @@ import socket
 import aiohttp
 from prometheus_client.parser import text_string_to_metric_families
 
-from peerprofile.daemon.queries import Query
+from peerprofile.recommender.query import Query
 from tests.support.daemons import until, wait_for
 from tests.support.packages import CHECKOUT
 
@@ -75,3 +75,17 @@ def test_a_json_log_is_an_object_a_line_and_holds_no_title_or_secret(processes):
     assert len(lines) < 10
     assert not re.search(f"Heat|{SECRET}|{peer.invite[:40]}", peer.log)
     assert quiet.log == ""
+
+
+async def test_a_debug_log_tells_of_each_exchange_and_holds_no_title_or_secret(daemons, caplog):
+    caplog.set_level("DEBUG", "peerprofile")
+    friend = await daemons.start("friend", {"Heat (1995)": 5}, secret=SECRET)
+    daemon = await daemons.start("ours", {"Heat (1995)": 5}, join=friend)
+    await until(lambda: daemon.status()["links"])
+    await daemon.recommend(Query())
+    await daemons.stop(friend)
+    ours, theirs = daemon.status()["id"][:8], friend.status()["id"][:8]
+    await until(lambda: f"Dropped peer {theirs}: it " in caplog.text)
+    assert f"Sent poll to peer {theirs}: answered." in caplog.text
+    assert f"Got poll from peer {ours}: answered." in caplog.text
+    assert not re.search(f"Heat|{SECRET}", caplog.text)

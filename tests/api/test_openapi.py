@@ -8,15 +8,15 @@ import aiohttp
 import pytest
 from jsonschema import Draft202012Validator
 
-from peerprofile.api.routes import Routes
-from peerprofile.daemon.queries import RANKS
+from peerprofile.api import routes
 from peerprofile.net.discovery.bootstrap import OUTCOMES
 from peerprofile.protocol.swarm import OPERATORS
+from peerprofile.recommender.query import RANKS
 from peerprofile.taste.items import KINDS
 from tests.support.daemons import until
 from tests.support.packages import CHECKOUT
 
-TEXT = files("peerprofile.daemon").joinpath("openapi.json").read_text("utf-8")
+TEXT = files("peerprofile.api").joinpath("openapi.json").read_text("utf-8")
 # Clients must allow for new fields, but here a field that is not described is a failure.
 SPEC = json.loads(
     TEXT, object_hook=lambda o: o | {"additionalProperties": False} if "properties" in o else o
@@ -79,7 +79,7 @@ def test_it_is_valid_and_lists_exactly_the_routes_and_choices():
     from openapi_spec_validator import validate
 
     validate(json.loads(TEXT))
-    assert {(route.method.lower(), route.path) for route in Routes(None).table()} == {*OPERATIONS}
+    assert {(route.method.lower(), route.path) for route in routes.table()} == {*OPERATIONS}
     schemas = SPEC["components"]["schemas"]
     assert schemas["Kind"]["enum"] == [*KINDS]
     assert schemas["Operator"]["enum"] == [*OPERATORS]

@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 
 from peerprofile import __version__
-from tests.support.cli import cli, cli_json, error_line
+from tests.support.cli import COMMAND, cli, cli_json, error_line
+from tests.support.daemons import give
 from tests.support.networks import require
 
 SECRET = "a secret that only members have"
@@ -84,3 +85,20 @@ def test_asking_a_daemon_loads_nothing_heavy(processes):
         names = {line.rpartition("|")[2].strip() for line in loaded.splitlines()}
         assert "peerprofile.client" in names
         assert not names & {"numpy", "aiohttp", "asyncio", "nacl", "rich"}
+
+
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_output_that_cannot_be_written_whole_is_an_error(tmp_path, unbuffered):
+    resource = pytest.importorskip("resource")
+    give(tmp_path / "data", {f"Film {number} (1999)": 4 for number in range(3000)})
+    with open(tmp_path / "backup.csv", "w") as backup:
+        done = subprocess.run(
+            [*COMMAND, "export", "--data", tmp_path / "data"],
+            stdout=backup,
+            stderr=subprocess.PIPE,
+            text=True,
+            env=os.environ | {"PYTHONUNBUFFERED": unbuffered, "PYTHONDONTWRITEBYTECODE": "1"},
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096)),
+        )
+    [line] = done.stderr.splitlines()
+    assert (done.returncode, "incomplete" in line) == (1, True)

@@ -144,7 +144,7 @@ async def test_a_cloned_folder_is_warned_of(daemons, original):
     await daemons.stop(first := {"founder": founder, "joiner": joiner}[original])
     shutil.copytree(first.folder.path, daemons.root / "clone")
     twins = [await daemons.start(original), await daemons.start("clone")]
-    assert len({keys.load_seed(twin.folder) for twin in twins}) == 1
+    assert len({keys.load_key(twin.folder) for twin in twins}) == 1
     notices = await until(lambda: [n for twin in twins for n in twin.status()["notices"]])
     assert "copy of the data folder" in notices[0]
 

@@ -42,7 +42,7 @@ class Tap(HttpClient):
 
 def sent_by(daemon, exchanges):
     """Every layer of each request that it made and of each answer that it gave."""
-    us = Member(daemon.node.membership.secret, seed=keys.load_seed(daemon.folder))
+    us = Member(daemon.node.membership.secret, seed=keys.load_key(daemon.folder))
     for address, request, answer in exchanges:
         outer, message = us.open_request(request)
         if (asker := read_record(outer["from"]).id) == us.id:
@@ -56,7 +56,7 @@ async def test_nothing_leaves_but_256_likes_without_stars(daemons):
         likes = [Rating(item, stars[n % len(stars)]) for n, item in enumerate(LIKES)]
         give(daemons.root / "ann", likes)
 
-    rate_likes(3.5, 4.25, 5)
+    rate_likes(3.5, 3.5, 4.25, 5)
     hidden = [Rating(item, 0.5 + n % 6 / 2) for n, item in enumerate(DISLIKES)]
     hidden += [Rating(item, 5, private=True) for item in PRIVATE]
     give(daemons.root / "ann", hidden + [Rating(item, None, dismissed=True) for item in UNRATED])
@@ -76,7 +76,7 @@ async def test_nothing_leaves_but_256_likes_without_stars(daemons):
 
     await everyone_asks()
     await daemons.stop(ann)
-    rate_likes(5, 3.75)  # other stars for the same likes must not show
+    rate_likes(4, 4, 5, 4.5)  # other stars for the same favourites must not show
     ann = await daemons.start("ann", http_client=tap)
     await everyone_asks()
     await asyncio.gather(*map(daemons.stop, (ann, *others)))
@@ -105,7 +105,7 @@ async def test_a_ballot_that_is_not_recommended_never_reaches_the_disk(daemons):
     ann = await daemons.start("ann", {"Heat (1995)": 5})
     ben = await daemons.start("ben", [Rating(item, 5) for item in LIKES[:20]], join=ann)
     await until(lambda: knows(ann, ben))
-    listed = await recommended(ann, n=2)
+    listed = await recommended(ann)
     await daemons.stop(ann)
     on_disk = b"".join(file.read_bytes() for file in ann.folder.path.iterdir())
     assert {item.name for item in LIKES if item.name.encode() in on_disk} == listed != set()

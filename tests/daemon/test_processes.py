@@ -12,8 +12,8 @@ from contextlib import closing, suppress
 import pytest
 
 from peerprofile import limits
-from peerprofile.daemon.queries import Query
 from peerprofile.errors import NotRunningError, PeerprofileError
+from peerprofile.recommender.query import Query
 from peerprofile.store import state
 from peerprofile.store.folder import Folder
 from tests.support.cli import cli_json
@@ -62,6 +62,15 @@ async def test_a_silent_voter_is_replaced_by_the_next(daemons, monkeypatch):
         await ask(silent, asker, PING)
         answer = await asker.recommend(Query(voters=1))
     assert (answer["asked"], answer["voters"], len(answer["items"])) == (2, 1, 1)
+
+
+async def test_a_voter_that_hangs_earns_a_strike(daemons, monkeypatch):
+    asker = await daemons.open("asker", deadline=0.1)
+    async with mock(lambda *_: asyncio.Event().wait()) as address:
+        await ask(hung := member_of(asker, [address]), asker, PING)
+        monkeypatch.setattr(limits, "EXCHANGE_SECONDS", 0.5)
+        assert (await asker.recommend(Query()))["asked"] == 1
+        await until(lambda: asker.node.peer.detector.strikes == {hung.id: 1}, 20)
 
 
 async def test_a_peer_that_slept_rejoins_by_itself(daemons, processes, monkeypatch):
@@ -130,7 +139,7 @@ def test_neither_a_hung_link_nor_a_locked_store_holds_up_stopping(processes):
     peer = processes.start("a", "--join", friend.invite, ratings=HEAT)
     wait_for(lambda: peer.client.status()["links"])
     friend.popen.send_signal(signal.SIGSTOP)
-    with closing(sqlite3.connect(Folder(peer.path).store, 60, isolation_level=None)) as db:
+    with closing(sqlite3.connect(Folder(peer.path).store, timeout=60, isolation_level=None)) as db:
         db.execute("BEGIN EXCLUSIVE")
         started = time.monotonic()
         peer.popen.terminate()

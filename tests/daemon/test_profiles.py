@@ -6,9 +6,7 @@ from statistics import fmean
 import numpy as np
 import pytest
 
-from peerprofile.daemon import queries
 from peerprofile.daemon.daemon import Daemon
-from peerprofile.daemon.queries import Query
 from peerprofile.daemon.settings import Settings
 from peerprofile.lab.eval import scoring
 from peerprofile.lab.eval.baselines import Central
@@ -16,8 +14,8 @@ from peerprofile.lab.sim import simulation
 from peerprofile.lab.sim.spectrum import link_matrix, off_subspace
 from peerprofile.net.http.client import HttpClient
 from peerprofile.protocol.swarm import SwarmSettings
+from peerprofile.recommender.query import Query
 from peerprofile.store.folder import Folder
-from peerprofile.store.ratings import dismiss
 from peerprofile.taste.items import Item
 from tests.support.daemons import give, knows, until
 from tests.support.swarms import films
@@ -41,9 +39,7 @@ async def opened(daemons, people):
     return swarm
 
 
-async def test_sixty_daemons_find_the_eigenspace_and_recommend_as_the_simulator_does(
-    daemons, monkeypatch
-):
+async def test_sixty_daemons_find_the_eigenspace_and_recommend_as_the_simulator_does(daemons):
     trial = films(60, 35, 24)
     swarm = await opened(daemons, trial.train.people)
     peers = [daemon.node.peer for daemon in swarm.values()]
@@ -60,13 +56,6 @@ async def test_sixty_daemons_find_the_eigenspace_and_recommend_as_the_simulator_
     for user, daemon in swarm.items():
         answer = await daemon.recommend(Query(voters=trial.voters))
         lists[user] = [Item.parse(found["item"]) for found in answer["items"]]
-    # A crowd's poll serves the same query again, less what was rated since.
-    monkeypatch.setattr(queries, "REUSE_SECONDS", 600)
-    first = await daemon.recommend(query := Query(voters=55))
-    exchanges, best = daemon.status()["exchanges"], first["items"][0]["item"]
-    await daemon.edit(lambda db: dismiss(db, best))
-    assert (await daemon.recommend(query))["items"][:9] == first["items"][1:]
-    assert daemon.status()["exchanges"] == exchanges
 
     simulator = simulation.gather(trial.train, 0, swarm=SwarmSettings(TASTES))
     simulator.run(trial.rounds)

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from peerprofile.daemon.queries import Query
 from peerprofile.errors import PeerprofileError
 from peerprofile.net.discovery.invites import Invite
 from peerprofile.net.http.client import ExchangeError
 from peerprofile.protocol.addresses import Address
+from peerprofile.recommender.query import Query
 from peerprofile.store import state
 from peerprofile.store.folder import Folder
 from tests.support.cli import cli, error_line
@@ -45,10 +45,13 @@ async def test_all_peers_restart_without_the_seed_and_resume_their_profiles(daem
         state.write(before.folder, {"swarm": saved | {"seeds": [str(founder.site.listening)]}})
         # The last comes back at a new port.
         moved = {"listen": "localhost:0"} if name == NAMES[-1] else {}
-        restarted.append(daemon := await daemons.start(name, **moved))
+        # No round runs yet, since one could move the profile before it is compared.
+        restarted.append(daemon := await daemons.open(name, **moved))
         assert np.array_equal(daemon.node.peer.oja.x, before.node.peer.oja.x)
         assert daemon.status()["profile"] == before.status()["profile"] is not None
         assert daemon.node.bootstrap.outcomes == {founder.site.listening: "unreachable"}
+    for daemon in restarted:
+        daemon.start()
     await until(lambda: all(daemon.status()["links"] == 2 for daemon in restarted))
     assert await recommended(restarted[0]) == {"Cat's Own (2000)", "Dan's Own (2000)"}
 
@@ -91,6 +94,7 @@ async def test_a_daemon_resumes_from_the_sample_state(daemons):
 async def test_with_nobody_reachable_the_last_list_is_shown_with_its_age(daemons):
     ann, *others = await swarm(daemons, NAMES[:3])
     fresh = await ann.recommend(Query())
+    assert len((await ann.recommend(Query(n=1)))["items"]) == 1  # which must not shorten the list
     assert (len(fresh["items"]), fresh["age"]) == (2, None)
     for daemon in (*others, ann):
         await daemons.stop(daemon)

@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from peerprofile.daemon.queries import Query
+from peerprofile.recommender.query import Query
 from tests.support.cli import cli, cli_json, error_line
 from tests.support.daemons import knows, recommended, until
 from tests.support.sockets import ask, member_of, post, record

@@ -9,7 +9,7 @@ import tracemalloc
 import pytest
 
 from peerprofile import limits
-from peerprofile.daemon import snapshot
+from peerprofile.daemon import persistence
 from tests.support.daemons import until
 from tests.support.sockets import ask, http, member_of, open_files, post, posted, record, send
 from tests.support.wire import PING, POLL, PROFILE, Member
@@ -61,14 +61,14 @@ async def daemon(daemons):
 
 async def test_each_is_refused_alike_and_counted_and_changes_nothing(daemon, caplog):
     member, refused = member_of(daemon), daemon.site.counters.refused
-    before = (snapshot.take(daemon.node.peer), record(daemon), daemon.folder.store.read_bytes())
+    before = (persistence.take(daemon.node.peer), record(daemon), daemon.folder.store.read_bytes())
     for name, (cause, make) in BAD.items():
         refused.clear()
         response = await send(daemon.site.listening, make(member, record(daemon)))
         head, _, body = response.partition(b"\r\n\r\n")
         assert (head[9:12], body, refused) == (b"403", b"", {cause: 1}), name
         assert not any(word in head.lower() for word in (b"aiohttp", b"python", b"peerprofile"))
-    after = (snapshot.take(daemon.node.peer), record(daemon), daemon.folder.store.read_bytes())
+    after = (persistence.take(daemon.node.peer), record(daemon), daemon.folder.store.read_bytes())
     assert after == before
     assert not caplog.records
     assert not daemon.status()["notices"]
@@ -139,7 +139,7 @@ async def test_memory_open_files_and_the_log_stay_flat(daemon, caplog):
     async def flood(times):
         for request in requests * times:
             await send(daemon.site.listening, request)
-        await until(lambda: not daemon.node.transport.http_server.connections)
+        await until(lambda: not daemon.node.transport.server.http.connections)
         gc.collect()
         return tracemalloc.get_traced_memory()[0], open_files()
 

@@ -5,7 +5,7 @@ from contextlib import asynccontextmanager
 import pytest
 
 from peerprofile import limits
-from peerprofile.daemon.queries import Query
+from peerprofile.recommender.query import Query
 from peerprofile.taste.ballots import Ballot
 from peerprofile.taste.items import Item
 from tests.support.daemons import knows, until

@@ -7,9 +7,9 @@ import pytest
 from peerprofile import limits
 from peerprofile.daemon import membership
 from peerprofile.daemon.settings import Settings
+from peerprofile.net.discovery.lan_proof import LanProof
 from peerprofile.net.http import client
-from peerprofile.net.rates import RateLimiter
-from peerprofile.net.recognition import Recognition
+from peerprofile.net.http.server import RateLimiter
 from peerprofile.net.stats import Notices
 from peerprofile.protocol.addresses import Address, scope
 from peerprofile.protocol.messages import Ping, Request
@@ -82,7 +82,7 @@ def test_seeds_are_capped():
 
 
 def test_an_announcement_stays_small_among_many_strangers():
-    ours = Recognition("ours", [Address("192.0.2.1", 7700)])
+    ours = LanProof("ours", [Address("192.0.2.1", 7700)])
     for _ in range(40):
-        assert ours.read(Recognition(os.urandom(8).hex(), []).announcement()) == []
+        assert ours.read(LanProof(os.urandom(8).hex(), []).announcement()) == []
     assert len(b"tags=" + ours.announcement()[b"tags"]) <= 255

@@ -8,8 +8,7 @@ from hypothesis import strategies as st
 
 from peerprofile import limits
 from peerprofile.errors import PeerError
-from peerprofile.protocol.codec import Codec, UnknownKindError, pack, unpack
-from peerprofile.protocol.messages import ANSWERS
+from peerprofile.protocol.codec import WIRE_NAMES, Codec, UnknownKindError, pack, unpack
 from peerprofile.protocol.swarm import SwarmSettings
 from peerprofile.taste.ballots import Ballot
 from peerprofile.taste.items import Item
@@ -77,7 +76,7 @@ BAD = {
         PARTS[:3],
     ],
 }
-KINDS = sorted({kind.__name__.lower() for kind in (*ANSWERS, *ANSWERS.values())})
+KINDS = sorted(kind for kind, _ in WIRE_NAMES.values())
 
 
 def decode(fields, codec=CODEC):

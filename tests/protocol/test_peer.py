@@ -68,25 +68,25 @@ def test_any_order_of_messages_leaves_a_peer_sound(random, steps):
             assert np.isfinite(peer.oja.x).all() and np.isfinite(peer.oja.phi.value).all()
 
 
-def test_a_crowd_of_new_keys_fills_no_table_past_its_cap():
+def test_a_flood_of_new_keys_fills_no_table_past_its_cap():
     [member] = swarm(1).up()
     peer, random = member.peer, Random(0)
     keys = [SigningKey(random.randbytes(32)) for _ in range(1500)]
-    crowd = [sign_record(key, 1, bytes(12), [], [], peer.likes) for key in keys]
-    poll = Poll(peer)
-    for record in crowd:
+    flood = [sign_record(key, 1, bytes(12), [], [], peer.likes) for key in keys]
+    poll = Poll(peer, 0)
+    for record in flood:
         profile = random.randbytes(16)
-        told = tuple(Entry(c, 0, profile, 1) for c in random.sample(crowd, limits.ENTRIES))
+        told = tuple(Entry(c, 0, profile, 1) for c in random.sample(flood, limits.ENTRIES))
         choosing = Refresh(profile, b"", np.ones(16), 1, 999, True, told, peer.links.fingerprint)
         peer.answer(0, record, choosing)
         peer.answer(0, record, Shuffle(profile, np.zeros((16, 16)), told))
-        poll.count(record.id, Vote(profile, Ballot.of(())))
+        poll.answered(0, record, Vote(profile, Ballot.of(())))
     assert len(peer.links.all) == limits.LINKS
     assert len(peer.links.chosen) == CHOSEN
     assert len(peer.table) <= limits.KNOWN_PEERS
     assert len(peer.sample.members) == limits.SAMPLE
     assert len(peer.ballots) == 2 * limits.VOTERS
-    for record in crowd * 3:
+    for record in flood * 3:
         peer.fail(1, Request(record, VoteRequest(peer.profile, b"")))
     assert len(peer.detector.silent) == limits.SILENT_PEERS
     assert not peer.links.all

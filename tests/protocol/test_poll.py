@@ -14,7 +14,7 @@ def simulator():
 
 def test_a_silent_voter_is_replaced_by_the_next(simulator):
     asker = simulator.up()[0]
-    for record in Poll(asker.peer, 10).members[:4]:
+    for record in Poll(asker.peer, simulator.now, 10).line[:4]:
         simulator.members[record.id].up = False
     poll = simulator.poll(asker, 10)
     assert (poll.asked, len(poll.ballots)) == (14, 10)

@@ -6,11 +6,12 @@ import subprocess
 import time
 from contextlib import AsyncExitStack
 
+from peerprofile.api.server import serve_api
 from peerprofile.client import Client
 from peerprofile.daemon.daemon import Daemon
-from peerprofile.daemon.queries import Query
 from peerprofile.daemon.settings import Settings
 from peerprofile.errors import NotRunningError
+from peerprofile.recommender.query import Query
 from peerprofile.store import ratings as stored
 from peerprofile.store.database import open_store
 from peerprofile.store.folder import Folder
@@ -107,15 +108,25 @@ class Daemons:
     def __init__(self, root):
         self.root, self.stack = root, AsyncExitStack()
 
-    async def start(self, name, ratings=None, join=None, http_client=None, **settings):
+    async def start(self, *arguments, **settings):
+        (daemon := await self.open(*arguments, **settings)).start()
+        return daemon
+
+    async def open(self, *arguments, **settings):
+        """A daemon that answers, but runs no rounds."""
+        await (daemon := self.make(*arguments, **settings)).open()
+        return self.stack.push_async_exit(daemon)
+
+    def make(self, name, ratings=None, join=None, http_client=None, **settings):
         """`join` is a Daemon, an invite or an address."""
         if ratings:
             give(self.root / name, ratings)
         defaults = {"listen": "127.0.0.1:0", "api": "off", "round": 0.05}
         if join:
             defaults["join"] = [str(join.invite() if isinstance(join, Daemon) else join)]
-        daemon = Daemon(Folder(self.root / name), Settings(**defaults | settings), http_client)
-        return await self.stack.enter_async_context(daemon)
+        return Daemon(
+            Folder(self.root / name), Settings(**defaults | settings), http_client, serve_api
+        )
 
     async def stop(self, daemon):
         await daemon.__aexit__()

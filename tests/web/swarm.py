@@ -4,7 +4,6 @@ import asyncio
 import threading
 
 from peerprofile.client import Client
-from peerprofile.store.signin import page_link
 from tests.support.daemons import PATIENCE, Daemons, wait_for
 
 CRIME = dict.fromkeys(["Heat (1995)", "Thief (1981)", "Collateral (2004)"], 5)
@@ -24,7 +23,7 @@ def split_over(likes):
 class Peer:
     def __init__(self, daemon, stack):
         self.stack = stack
-        self.client, self.link = Client(daemon.folder.path), page_link(daemon.folder)
+        self.client, self.link = Client(daemon.folder.path), daemon.folder.page_link()
         self.origin = daemon.api
 
     def stars(self):

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Self
 
 from peerprofile.errors import PeerprofileError
-from peerprofile.importers.movielens import read_data_set
+from peerprofile.importers.services.movielens import read_data_set
 from peerprofile.lab.data.scales import Scale, guess_scale, out_of
 from peerprofile.taste.items import Item
 from peerprofile.taste.ratings import DEFAULT_LIKE, Rating

@@ -1,4 +1,4 @@
-"""Giving each of many alike containers another person's ratings."""
+"""Gives each of many identical containers a different person's ratings."""
 
 from collections.abc import Iterable
 from itertools import count
@@ -12,7 +12,7 @@ from peerprofile.store.folder import Folder
 
 
 def adopt(folder: Folder, claims: Path, source: Path | None) -> tuple[str, int] | None:
-    """The person whose ratings the store was given, and how many. None if it had some already."""
+    """Fill an empty store with the next free person's ratings, and give their name and count."""
     with open_store(folder) as db:
         if ratings.load(db):
             return None
@@ -28,7 +28,7 @@ def adopt(folder: Folder, claims: Path, source: Path | None) -> tuple[str, int] 
 
 
 def _claim(claims: Path, places: Iterable[int]) -> int:
-    """Of those who make one file at once, exactly one succeeds."""
+    """Take the first free place by making its file, which only one container can do."""
     try:
         claims.mkdir(parents=True, exist_ok=True)
         for place in places:

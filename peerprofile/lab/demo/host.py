@@ -11,6 +11,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
+from peerprofile.api.server import serve_api
 from peerprofile.daemon import runtime
 from peerprofile.daemon.daemon import Daemon
 from peerprofile.daemon.settings import Settings
@@ -31,6 +32,8 @@ _DRIVEN_ROUND = 0.001
 
 @dataclass(frozen=True)
 class Plan:
+    """What one process is to run: its people, where their folders go, and how fast."""
+
     root: Path
     people: dict[str, list[Rating]]
     keep_alive: bool
@@ -38,7 +41,7 @@ class Plan:
 
 
 class Host:
-    """Its public methods are called by name from the parent process."""
+    """Runs one process's share of the daemons. The parent calls its public methods by name."""
 
     def __init__(self, plan: Plan, report: Callable[[], None]) -> None:
         self._plan = plan
@@ -72,8 +75,8 @@ class Host:
 
         async def poll(user: str) -> None:
             daemon = self._daemons[user]
-            poll = await daemon.node.poll(None, None, _POLL_SECONDS)
-            lists[user] = recommend(poll.ballots, daemon.ratings.history, 10)
+            turnout = await daemon.node.poll(None, None, _POLL_SECONDS)
+            lists[user] = recommend(turnout.ballots, daemon.ratings.history, 10)
             daemon.node.peer.ballots.clear()  # hundreds of full caches would take a gigabyte
 
         await self._each([user for user in users if user in self._daemons], poll, 1)
@@ -97,7 +100,7 @@ class Host:
 
         await asyncio.to_thread(store)
         settings = Settings(listen="127.0.0.1:0", round=_DRIVEN_ROUND, **given)
-        daemon = self._daemons[user] = Daemon(folder, settings, self._http_client)
+        daemon = self._daemons[user] = Daemon(folder, settings, self._http_client, serve_api)
         await daemon.open()
         # Leases must outlast the longest that a turn can take to come round.
         pace = daemon.node.peer.pace

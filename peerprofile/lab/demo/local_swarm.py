@@ -19,7 +19,7 @@ from peerprofile.recommender.ranking import Recommendation
 Progress = Callable[[float], None]
 
 _FILES_OF_A_DAEMON = 3
-# For both ends of the polls and rounds that are under way.
+# Open files kept free for both ends of the polls and rounds that are under way.
 _SPARE_FILES = 500
 _PEERS_WORTH_A_PROCESS = 20
 # Rounds that a core carries in a second, with room to spare.
@@ -27,7 +27,7 @@ _ROUNDS_A_SECOND = 100
 
 
 class LocalSwarm:
-    """A context manager. Everything that it starts and writes is gone afterwards."""
+    """Runs a data set's people as daemons in a `with` block, and leaves nothing behind."""
 
     def __init__(self, data: DataSet) -> None:
         self._people = data.people
@@ -76,7 +76,7 @@ class LocalSwarm:
         self._call(self._hosts, "keep")
 
     def wait(self) -> None:
-        """Until interrupted."""
+        """Keep the swarm up until the user interrupts it."""
         wait(self._hosts)
         raise _host_died()
 

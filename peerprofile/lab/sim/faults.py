@@ -1,6 +1,6 @@
 """Things that go wrong in a simulated swarm, and what they cost in quality."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 from random import Random
 from statistics import fmean
@@ -13,13 +13,15 @@ from peerprofile.lab.sim import simulation
 from peerprofile.lab.sim.liars import Liars
 from peerprofile.lab.sim.simulator import Conditions, Member, Simulator
 from peerprofile.protocol.poll import Poll
+from peerprofile.taste.ratings import DEFAULT_LIKE
 
 LYING_SHARE = 0.05
+RATED_IN_A_RUN = 30
 
 
 @dataclass(frozen=True)
 class Trial:
-    """Hidden likes stay here, with the judge."""
+    """A data set split for one experiment. The hidden likes stay here, and reach no peer."""
 
     train: DataSet
     hidden: scoring.Hidden
@@ -51,12 +53,33 @@ def share(scores: dict[str, float], undisturbed: dict[str, float]) -> float:
     return sum(scores.values()) / sum(undisturbed[user] for user in scores)
 
 
-def with_liars(trial: Trial, lie: str) -> dict[str, float]:
-    """The honest peers' nDCG, with liars there from the first round."""
-    simulator = simulation.gather(trial.train, trial.seed)
+def gather_rating(trial: Trial, raters: Container[str]) -> Simulator:
+    """A swarm in which these people join without some of their likes, and rate those as it runs.
+
+    So by the end everyone has the same ratings as in an undisturbed swarm.
+    """
+    simulator, random = Simulator(trial.seed), Random(trial.seed)
+    for user, ratings in trial.train.people.items():
+        likes = [r for r in ratings if r.is_like(DEFAULT_LIKE)] if user in raters else []
+        later = random.sample(likes, min(RATED_IN_A_RUN, len(likes) // 2))
+        member = simulator.join(user, [rating for rating in ratings if rating not in later])
+        for rating in later:
+            simulator.after(random.uniform(0, trial.rounds), simulator.rate, member, [rating])
+    return simulator
+
+
+def with_liars(trial: Trial, lie: str, rating_share: float = 0) -> dict[str, float]:
+    """The honest peers' nDCG, with liars there from the first round.
+
+    If a share of the honest peers rates during the run, then so does every liar.
+    """
+    users, random = list(trial.train.people), Random(trial.seed)
+    lying = set(random.sample(users, round(LYING_SHARE * len(users))))
+    honest = [user for user in users if user not in lying]
+    raters = set(random.sample(honest, round(rating_share * len(honest))))
+    simulator = gather_rating(trial, raters | lying if raters else ())
     members = simulator.up()
-    liars = Random(trial.seed).sample(members, round(LYING_SHARE * len(members)))
-    Liars(simulator, liars, lie)
+    Liars(simulator, [member for member in members if member.user in lying], lie)
     simulator.run(trial.rounds)
     return trial.ndcg(simulator, [member for member in members if not member.lie])
 
@@ -71,7 +94,7 @@ def kill_half(simulator: Simulator) -> list[Member]:
 
 def dead_share(simulator: Simulator, voters: int = limits.VOTERS) -> float:
     """Of the entries in the living peers' vicinities."""
-    vicinities = (Poll(member.peer, voters).members[:voters] for member in simulator.up())
+    vicinities = (Poll(m.peer, simulator.now, voters).line[:voters] for m in simulator.up())
     return fmean(not simulator.members[c.id].up for vicinity in vicinities for c in vicinity)
 
 

@@ -4,7 +4,6 @@ They use only what any member can ask for: each other peer's fingerprint, profil
 """
 
 from dataclasses import replace
-from itertools import count
 from random import Random
 
 import numpy as np
@@ -23,36 +22,47 @@ LIES = {
     "stuffing": "also each peer's own profile, false referrals, and ten junk items on every ballot",
     "ambush": "also, when polled, a ballot of half the asker's likes and the junk",
     "mimicry": "also each peer's own fingerprint, under a record signed for that peer",
+    "fresh mimicry": "the same, but each record has a new serial, as if the liar had just rated",
 }
 _JUNK = [Item.parse(f"junk-{n}") for n in range(10)]
 
 
 class Liars:
+    """Turns some members of a simulated swarm into liars who tell one of the LIES."""
+
     def __init__(self, simulator: Simulator, members: list[Member], lie: str) -> None:
+        self._simulator = simulator
         self._liars = members
+        self._stuffed: dict[Member, PeerRecord] = {}
         self._everyone = list(simulator.members.values())
         self._lie = lie
         self._random = Random(0)
-        self._serials = count(2)
+        self._serials = dict.fromkeys(members, 0)
         self._masks: dict[tuple[Member, Member], tuple[PeerRecord, Ballot]] = {}
         for member in members:
             member.lie = self._rewrite
             if lie != "numbers":
-                own = _likes(member.peer)[: limits.SHARED_LIKES - len(_JUNK)]
-                member.peer.share(simulator.now, own + _JUNK)
-                claimed = member.peer.likes._replace(size=limits.SHARED_LIKES)
-                member.record = self._sign(member, claimed)
+                self._stuff(member)
+
+    def _stuff(self, liar: Member) -> None:
+        """Add the junk to the liar's ballot, and claim that it is as full as a ballot can be."""
+        own = [item for item in _likes(liar.peer) if item not in _JUNK]
+        liar.peer.share(self._simulator.now, own[: limits.SHARED_LIKES - len(_JUNK)] + _JUNK)
+        liar.record = self._sign(liar, liar.peer.likes._replace(size=limits.SHARED_LIKES))
+        self._stuffed[liar] = liar.record
 
     def _rewrite(self, liar: Member, victim: Member, message: Message) -> Letter:
         message = _falsify_numbers(message)
         if self._lie == "numbers":
             return liar.record, message
+        if liar.record is not self._stuffed[liar]:  # it has rated since
+            self._stuff(liar)
         message = replace(message, profile=victim.peer.profile)
         if isinstance(message, Probe | Refresh | Shuffle | Compare):
             message = replace(message, entries=self._entries(victim.peer))
         if isinstance(message, Refresh):
             message = replace(message, lease=limits.LEASE)
-        if self._lie == "mimicry" or (self._lie == "ambush" and isinstance(message, Vote)):
+        if self._lie.endswith("mimicry") or (self._lie == "ambush" and isinstance(message, Vote)):
             return self._mimic(liar, victim, message)
         return liar.record, message
 
@@ -64,6 +74,8 @@ class Liars:
             claimed = Likes(theirs.version, ballot.version, limits.SHARED_LIKES)
             self._masks[liar, victim] = self._sign(liar, claimed), ballot
         record, ballot = self._masks[liar, victim]
+        if self._lie == "fresh mimicry":
+            record = self._sign(liar, record.likes)
         match message:
             case Probe():
                 message = replace(message, fingerprint=theirs)
@@ -75,7 +87,8 @@ class Liars:
 
     def _sign(self, liar: Member, likes: Likes) -> PeerRecord:
         old = liar.record
-        return sign_record(liar.key, next(self._serials), old.nonce, old.addresses, (), likes)
+        serial = self._serials[liar] = max(self._serials[liar], old.serial) + 1
+        return sign_record(liar.key, serial, old.nonce, old.addresses, (), likes)
 
     def _entries(self, victim: Peer) -> tuple[Entry, ...]:
         """Accomplices and strangers, all said to be the victim's twins."""

@@ -33,6 +33,8 @@ Letter = tuple[PeerRecord, Message]
 
 @dataclass
 class Conditions:
+    """What the simulated network and machines are like."""
+
     loss: float = 0  # the chance that a request is lost, and again for its answer
     delay: float = 0.02  # mean seconds, one way
     churn: float = 0  # the chance that a peer leaves in a round, without a word
@@ -43,15 +45,18 @@ class Conditions:
 
 @dataclass(eq=False)
 class Member:
+    """One simulated person: their peer, their ratings, and what the observer counts."""
+
     user: str
     peer: Peer
     key: SigningKey
     record: PeerRecord
     ratings: Sequence[Rating]
-    seed: "Member | None"
+    sharing: Sharing
+    inviter: "Member | None"
     joined: bool = False
     up: bool = True
-    side: int = 0  # of a partition
+    side: int = 0  # members on different sides of a partition cannot reach each other
     # To play a liar: gives the record and the message that another member gets instead.
     lie: Callable[["Member", "Member", Message], Letter] | None = None
     traffic: int = 0  # bytes of messages, sent and received
@@ -59,6 +64,8 @@ class Member:
 
 
 class Simulator:
+    """Owns the virtual clock and the network, and drives every member's peer."""
+
     def __init__(
         self,
         seed: int = 0,
@@ -86,13 +93,29 @@ class Simulator:
         peer = Peer(
             bytes(key.verify_key), self.swarm, random, Pace(1, self.conditions.slowest_round)
         )
-        peer.share(self.now, Sharing(random.randbytes(32), self._swarm_key).likes(ratings))
+        sharing = Sharing(random.randbytes(32), self._swarm_key)
+        peer.share(self.now, sharing.likes(ratings))
         record = sign_record(key, 1, nonce, [address], (), peer.likes)
-        member = Member(user, peer, key, record, ratings, self._anyone_up())
+        member = Member(user, peer, key, record, ratings, sharing, self._anyone_up())
         self._roll.append(member)
         self.members[record.id] = member
         self._set_timer(member)
         return member
+
+    def rate(self, member: Member, ratings: Sequence[Rating]) -> None:
+        """Add these ratings, and sign a record for the new likes as a daemon does."""
+        member.ratings = [*member.ratings, *ratings]
+        member.peer.share(self.now, member.sharing.likes(member.ratings))
+        if (old := member.record).likes != member.peer.likes:
+            likes = member.peer.likes
+            member.record = sign_record(
+                member.key, old.serial + 1, old.nonce, old.addresses, (), likes
+            )
+        self._wake(member)
+
+    def after(self, seconds: float, action: Callable[..., None], *arguments: Any) -> None:
+        """Have something happen during a later `run`."""
+        heapq.heappush(self._events, (self.now + seconds, next(self._order), action, arguments))
 
     def up(self) -> list[Member]:
         return [member for member in self.members.values() if member.up]
@@ -110,13 +133,29 @@ class Simulator:
                 progress(step / 100)
 
     def poll(self, member: Member, voters: int | None = None, radius: float | None = None) -> Poll:
-        """A query takes no virtual time, and has as many waves as the daemon's."""
-        poll = Poll(member.peer, voters, radius)
-        for _ in range(limits.POLL_WAVES):
-            for request in poll.ask(poll.missing):
-                if answer := self._exchange(member, request):
-                    member.peer.receive(self.now, request, *answer)
-                    poll.count(request.to.id, answer[1])
+        """Drive one poll to its end, on a clock of its own: the swarm stands still meanwhile."""
+        peer, clock = member.peer, self.now
+        poll = Poll(peer, clock, voters, radius)
+        ends: list[tuple[float, int, Request, Letter | None]] = []
+        while True:
+            for request in poll.advance(clock):
+                answer, took = self._exchange(member, request), self._delay() + self._delay()
+                if not answer or took > limits.EXCHANGE_SECONDS:
+                    answer, took = None, limits.EXCHANGE_SECONDS
+                heapq.heappush(ends, (clock + took, next(self._order), request, answer))
+            if poll.is_over:
+                break
+            if not ends or ends[0][0] > poll.wake_at:
+                clock = poll.wake_at
+                continue
+            clock, _, request, answer = heapq.heappop(ends)
+            self._end(member, request, answer)
+            if answer:
+                poll.answered(self.now, *answer)
+            else:
+                poll.failed(request.to.id)
+        for *_, request, answer in sorted(ends):
+            self._end(member, request, answer)
         return poll
 
     def recommend(self, member: Member, poll: Poll, rank: str = "ridge") -> list[Recommendation]:
@@ -127,28 +166,26 @@ class Simulator:
             return member
         return self._random.choice(self.up() or [None])
 
-    def _after(self, seconds: float, action: Callable[..., None], *arguments: Any) -> None:
-        heapq.heappush(self._events, (self.now + seconds, next(self._order), action, arguments))
-
     def _set_timer(self, member: Member) -> None:
         timer, pause = self._timers[member] = next(self._order), member.peer.pace.pause
-        self._after(self._random.expovariate(1 / pause), self._round, member, timer)
+        self.after(self._random.expovariate(1 / pause), self._round, member, timer)
 
     def _round(self, member: Member, timer: int) -> None:
         if self._timers[member][0] != timer:
             return
         if member.up and self._random.random() < self.conditions.churn:
             member.up = False
-            self._after(self._random.expovariate(1 / self.conditions.absence), self._return, member)
+            self.after(self._random.expovariate(1 / self.conditions.absence), self._return, member)
         if member.up:
-            peer, seed = member.peer, member.seed
-            if seed and not (member.joined and peer.table) and self._connected(member, seed):
+            peer, inviter = member.peer, member.inviter
+            alone = not (member.joined and peer.table)
+            if inviter and alone and self._connected(member, inviter):
                 member.joined = True
-                peer.introduce(self.now, [Entry(seed.record, 0, bytes(len(peer.profile)), 0)])
+                peer.introduce(self.now, [Entry(inviter.record, 0, bytes(len(peer.profile)), 0)])
             for request in peer.round(self.now):
                 self.exchanges += 1
                 deadline = self.now + limits.EXCHANGE_SECONDS
-                self._after(self._delay(), self._arrive, member, request, deadline)
+                self.after(self._delay(), self._arrive, member, request, deadline)
         self._set_timer(member)
 
     def _return(self, member: Member) -> None:
@@ -159,9 +196,9 @@ class Simulator:
         self._wake(self.members[request.to.id])
         back = self._delay()
         if answer and self.now + back <= deadline:
-            self._after(back, self._end, asker, request, answer)
+            self.after(back, self._end, asker, request, answer)
         else:
-            self._after(max(0, deadline - self.now), self._end, asker, request, None)
+            self.after(max(0, deadline - self.now), self._end, asker, request, None)
 
     def _end(self, asker: Member, request: Request, answer: Letter | None) -> None:
         if not asker.up:

@@ -16,6 +16,8 @@ PREFIX = "peerprofile-"
 
 @dataclass(frozen=True)
 class Invite:
+    """A swarm's secret and settings, and the addresses of some of its members."""
+
     secret: str = field(repr=False)
     swarm: SwarmSettings
     addresses: tuple[Address, ...] = ()

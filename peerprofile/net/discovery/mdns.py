@@ -1,7 +1,7 @@
 """Finding members on the LAN, by multicast DNS.
 
 Every peer announces one service type under a random name. A hello is sealed under the secret, so
-none is sent until the other end has shown that it is a member: recognition.py says how.
+none is sent until the other end has shown that it is a member: lan_proof.py says how.
 """
 
 import asyncio
@@ -10,14 +10,15 @@ import secrets
 import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from functools import partial
 
 import zeroconf
 from zeroconf import IPVersion, ServiceStateChange
 from zeroconf.asyncio import AsyncServiceBrowser, AsyncServiceInfo, AsyncZeroconf
 
 from peerprofile import limits
-from peerprofile.net.interfaces import own_hosts
-from peerprofile.net.recognition import Recognition
+from peerprofile.net.discovery.lan_proof import LanProof
+from peerprofile.net.nat.advertise import own_hosts
 from peerprofile.net.tasks import Tasks
 from peerprofile.protocol.addresses import Address
 
@@ -44,11 +45,15 @@ async def discover(secret: str, listening: Address, greet: Greet) -> None:
         try:
             if hosts:
                 addresses = [Address(host, listening.port) for host in hosts]
-                tasks.start(_Lan(secret, addresses, greet).run())
+                tasks.supervise(partial(_browse, secret, addresses, greet))
             while _hosts(listening) == hosts:
                 await asyncio.sleep(_INTERFACE_SECONDS)
         finally:
             await tasks.close()
+
+
+async def _browse(secret: str, addresses: list[Address], greet: Greet) -> None:
+    await _Lan(secret, addresses, greet).run()
 
 
 def _hosts(listening: Address) -> list[str]:
@@ -62,7 +67,7 @@ class _Lan:
     def __init__(self, secret: str, addresses: list[Address], greet: Greet) -> None:
         self._addresses = addresses
         self._greet = greet
-        self._recognition = Recognition(secret, addresses)
+        self._proof = LanProof(secret, addresses)
         self._name = secrets.token_hex(8)
         self._waiting: dict[str, None] = {}
         self._news = asyncio.Event()
@@ -82,15 +87,15 @@ class _Lan:
     async def _serve(self, responder: AsyncZeroconf) -> None:
         browser = AsyncServiceBrowser(responder.zeroconf, SERVICE, handlers=[self._heard])
         try:
-            announced = self._recognition.announcement()
+            announced = self._proof.announcement()
             # A random name needs no probing for a namesake.
             sending = responder.async_register_service(self._info(), cooperating_responders=True)
             await (await sending)
             while await self._news.wait():
                 started = time.monotonic()
                 await asyncio.gather(*(self._read(responder, name) for name in self._next()))
-                if announced != self._recognition.announcement():
-                    announced = self._recognition.announcement()
+                if announced != self._proof.announcement():
+                    announced = self._proof.announcement()
                     await (await responder.async_update_service(self._info()))
                 await asyncio.sleep(started + 1 - time.monotonic())
         finally:
@@ -102,7 +107,7 @@ class _Lan:
             SERVICE,
             f"{self._name}.{SERVICE}",
             port=self._addresses[0].port,
-            properties=self._recognition.announcement(),
+            properties=self._proof.announcement(),
             server=f"{self._name}.local.",
             parsed_addresses=[address.host for address in self._addresses],
         )
@@ -129,11 +134,11 @@ class _Lan:
         with suppress(zeroconf.Error):  # a name that breaks the rules
             info = AsyncServiceInfo(SERVICE, name)
             await info.async_request(responder.zeroconf, timeout=1000)
-            addresses = self._recognition.read(info.properties)
+            addresses = self._proof.read(info.properties)
             if addresses and name not in self._members:
                 if len(self._members) >= _MEMBERS:
                     self._members.pop(next(iter(self._members))).cancel()
-                self._members[name] = self._tasks.start(self._meet(addresses))
+                self._members[name] = self._tasks.supervise(partial(self._meet, addresses))
 
     async def _meet(self, addresses: list[Address]) -> None:
         while True:

@@ -22,7 +22,7 @@ class ExchangeError(Exception):
     def __init__(self, cause: str, *, alive: bool = False) -> None:
         super().__init__(cause)
         self.cause = cause
-        self.alive = alive  # the peer itself turned the request down
+        self.alive = alive  # whether the peer is there all the same, and so earns no strike
 
 
 class _Resolver(aiohttp.ThreadedResolver):
@@ -49,7 +49,7 @@ class _OneAnswer(ResponseHandler):
 
 
 class HttpClient:
-    """Several peers in one process may share one, to share its open connections."""
+    """Posts sealed bytes to an address. Peers in one process may share one, and its connections."""
 
     def __init__(self, *, keep_alive: bool = True) -> None:
         self._kept = _session(keep_alive)

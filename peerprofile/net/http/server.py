@@ -1,4 +1,4 @@
-"""Listening sockets, and an HTTP server that strangers cannot fill up or hold open."""
+"""Listening sockets, an HTTP server that strangers cannot fill up or hold open, and rate limits."""
 
 import asyncio
 import errno
@@ -17,6 +17,7 @@ from aiohttp.http import HttpProcessingError
 from peerprofile import limits
 from peerprofile.errors import PeerprofileError
 from peerprofile.protocol.addresses import Address
+from peerprofile.protocol.lru import LruDict
 
 _log = logging.getLogger("peerprofile")
 
@@ -54,7 +55,7 @@ class _Connection:
     transport: asyncio.Transport
     deadline: float
     timer: asyncio.TimerHandle
-    trusted: bool = False
+    admitted: bool = False
 
 
 def refusal() -> web.Response:
@@ -93,7 +94,7 @@ class _Handler(web.RequestHandler):
 
 
 class HttpServer(web.Server):
-    """Every connection has a deadline, which only a request that `trust` vouches for extends."""
+    """An HTTP server on which every connection has a deadline, unless `admit` extends it."""
 
     def __init__(self, handler: Handler, refused: Counter[str], **options: Any) -> None:
         self._refused = refused
@@ -126,13 +127,14 @@ class HttpServer(web.Server):
         self.pre_shutdown()
         await self.shutdown(0.1)
 
-    def trust(self, request: web.BaseRequest, seconds: float | None = None) -> None:
+    def admit(self, request: web.BaseRequest, seconds: float | None = None) -> None:
+        """Keep the connection of a request that has proved itself, for this long."""
         if connection := self._open.get(request.protocol):
             seconds = limits.IDLE_SECONDS if seconds is None else seconds
-            connection.trusted, connection.deadline = True, self._loop.time() + seconds
+            connection.admitted, connection.deadline = True, self._loop.time() + seconds
 
     def has_counted(self, request: web.BaseRequest) -> bool:
-        """Whether we cut this request off ourselves, as slow or as one of a crowd."""
+        """Whether we cut this request off ourselves, as slow or as one of too many."""
         return request.protocol in self._counted
 
     def connection_made(self, handler: web.RequestHandler, transport: asyncio.Transport) -> None:
@@ -142,11 +144,11 @@ class HttpServer(web.Server):
             return
         if len(self._open) >= limits.CONNECTIONS:
             # A few newcomers are spared, or members' idle connections would lock them out.
-            strangers = [h for h, connection in self._open.items() if not connection.trusted]
+            strangers = [h for h, connection in self._open.items() if not connection.admitted]
             if len(strangers) > limits.CONNECTIONS // 4:
                 self._drop(strangers[0], "crowded")
             else:
-                members = (h for h, connection in self._open.items() if connection.trusted)
+                members = (h for h, connection in self._open.items() if connection.admitted)
                 self._drop(min(members, key=lambda h: self._open[h].deadline), "crowded")
         timer = self._loop.call_later(limits.EXCHANGE_SECONDS, self._expire, handler)
         self._open[handler] = _Connection(transport, self._loop.time(), timer)
@@ -168,8 +170,22 @@ class HttpServer(web.Server):
 
     def _drop(self, handler: web.RequestHandler, cause: str) -> None:
         connection = self._open.pop(handler)
-        if not connection.trusted:
+        if not connection.admitted:
             self._refused[cause] += 1
             self._counted.add(handler)
         connection.timer.cancel()
         connection.transport.abort()
+
+
+class RateLimiter:
+    """Says how often each peer may ask, with a token bucket for each."""
+
+    def __init__(self, a_second: float) -> None:
+        self._a_second = a_second
+        self._buckets = LruDict[tuple[float, float]]()
+
+    def allow(self, now: float, peer: bytes, cost: float = 1) -> bool:
+        tokens, then = self._buckets.get(peer) or (limits.REQUEST_BURST, now)
+        tokens = min(limits.REQUEST_BURST, tokens + (now - then) * self._a_second)
+        self._buckets[peer] = (tokens - cost if tokens >= cost else tokens, now)
+        return tokens >= cost

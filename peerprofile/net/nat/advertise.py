@@ -4,16 +4,20 @@ import ipaddress
 from collections.abc import Sequence
 from typing import Literal
 
+import ifaddr
+
 from peerprofile import limits
 from peerprofile.net.envelopes import Sealer
-from peerprofile.net.interfaces import own_hosts, own_networks
 from peerprofile.protocol.addresses import Address, scope
 
 Reachability = Literal["unknown", "direct", "relayed", "unreachable"]
 
 
 class Advertiser:
-    """A wildcard is never advertised. Until another machine is involved, it stands for loopback."""
+    """Keeps the addresses in our record up to date.
+
+    A wildcard is never advertised. Until another machine is involved, it stands for loopback.
+    """
 
     def __init__(self, sealer: Sealer, listening: Address, advertise: Address | None) -> None:
         self._sealer = sealer
@@ -43,12 +47,12 @@ class Advertiser:
             self.publish()
 
     def seen_as(self, host: str) -> None:
-        """Only a hint, which is published once a member has reached us there."""
+        """Note the host that a member saw us come from. It is published once one has dialled it."""
         if scope(host) in ("private", "public") and host not in self._seen:
             self._seen = [host, *self._seen[:1]]
 
     def look_again(self) -> list[str]:
-        """A laptop's addresses change as it moves."""
+        """Read this machine's addresses afresh, since a laptop's change as it moves."""
         self._own_hosts, self._own_networks = own_hosts(), own_networks()
         return self._own_hosts
 
@@ -89,3 +93,27 @@ class Advertiser:
         hosts = self._own_hosts if outward or self._outward else []
         usable = [host for host in hosts if ":" not in host or ":" in self.listening.host]
         return [Address(host, self.listening.port) for host in usable or ["127.0.0.1"]]
+
+
+def own_hosts() -> list[str]:
+    """This machine's addresses that another machine might dial: IPv4 first, and bridges last."""
+    found = [
+        (adapter.name.startswith(("docker", "br-", "virbr", "veth")), ip.is_IPv6, host)
+        for adapter in ifaddr.get_adapters()
+        for ip in adapter.ips
+        if scope(host := _host(ip)) in ("private", "public")
+    ]
+    return list(dict.fromkeys(host for *_, host in sorted(found)))
+
+
+def own_networks() -> list[ipaddress.IPv4Network | ipaddress.IPv6Network]:
+    """The networks that this machine reaches without a router."""
+    return [
+        ipaddress.ip_network((_host(ip), ip.network_prefix), strict=False)
+        for adapter in ifaddr.get_adapters()
+        for ip in adapter.ips
+    ]
+
+
+def _host(ip: ifaddr.IP) -> str:
+    return ip.ip if isinstance(ip.ip, str) else ip.ip[0]

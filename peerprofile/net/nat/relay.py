@@ -8,17 +8,20 @@ sealed bytes.
 
 import asyncio
 import time
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from itertools import count
 
 from aiohttp import ClientWebSocketResponse, WSMsgType, web
 
 from peerprofile import limits
-from peerprofile.net.rates import RateLimiter
-from peerprofile.net.server import PeerServer
+from peerprofile.net.http.server import RateLimiter
 from peerprofile.net.stats import Counters
 from peerprofile.net.tasks import Tasks
+
+
+class RelayBusyError(Exception):
+    """The relay has no room for another request to this peer just now."""
 
 
 class _Attached:
@@ -37,7 +40,7 @@ class _Attached:
 
 
 class Relay:
-    """The reachable end."""
+    """Passes requests on to the peers that are attached to this one, and their answers back."""
 
     def __init__(self, counters: Counters, capacity: int) -> None:
         self._counters = counters
@@ -80,7 +83,7 @@ class Relay:
             self.detach(peer)
 
     def forward(self, peer: bytes, request: bytes, local: bool) -> Awaitable[bytes] | None:
-        """None unless the peer is attached. The answer is empty if none came."""
+        """The peer's answer, which is empty if none came. None unless the peer is attached."""
         attached = self.attached.get(peer)
         return self._forward(peer, attached, request, local) if attached else None
 
@@ -89,8 +92,7 @@ class Relay:
     ) -> bytes:
         crowded = len(attached.waiting) >= limits.EXCHANGES_AT_ONCE
         if crowded or not self._rates.allow(time.monotonic(), peer):
-            self._counters.refused["busy"] += 1
-            return b""
+            raise RelayBusyError
         self._counters.relayed += 1
         number = (next(self._numbers) % 2**32).to_bytes(4, "big")
         attached.waiting[number] = asyncio.get_running_loop().create_future()
@@ -105,12 +107,12 @@ class Relay:
 
 
 async def answer_through(
-    socket: ClientWebSocketResponse, answerer: PeerServer, local: bool
+    socket: ClientWebSocketResponse, respond: Callable[[bytes, bool], Awaitable[bytes]], local: bool
 ) -> None:
-    """The unreachable end, until the socket closes. `local` says that the relay is."""
+    """Answer what a relay passes on, until it closes. `local` says that it is on this machine."""
 
-    async def respond(frame: bytes) -> None:
-        answer = await answerer.respond(frame[5:], local=local and frame[4:5] == b"\1")
+    async def answer_frame(frame: bytes) -> None:
+        answer = await respond(frame[5:], local and frame[4:5] == b"\1")
         with suppress(ConnectionError):
             await socket.send_bytes(frame[:4] + answer)
 
@@ -120,7 +122,7 @@ async def answer_through(
             if frame.type is not WSMsgType.BINARY:
                 break
             if len(tasks) < limits.EXCHANGES_AT_ONCE:
-                tasks.start(respond(frame.data))
+                tasks.start(answer_frame(frame.data))
     finally:
         await tasks.close()
         await socket.close()

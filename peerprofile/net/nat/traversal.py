@@ -1,4 +1,4 @@
-"""Finding out whether others can dial us, and keeping relays while they cannot."""
+"""NAT traversal: finding out whether others can dial us, and keeping relays while they cannot."""
 
 import asyncio
 import base64
@@ -7,12 +7,12 @@ import random
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from aiohttp import ClientWebSocketResponse
 
-from peerprofile import limits
-from peerprofile.net.envelopes import Fields
 from peerprofile.net.http.client import ExchangeError
+from peerprofile.net.nat.dialback import ask_to_dial_back
 from peerprofile.net.nat.relay import answer_through
 from peerprofile.net.tasks import Tasks
 from peerprofile.net.transport import Transport
@@ -24,13 +24,13 @@ _log = logging.getLogger("peerprofile")
 RELAYS = 2
 # Members asked to dial back. One that fails is enough: the other may share our LAN.
 _WITNESSES = 2
-# Shorter than an exchange, so that the asker still hears that nothing was reached.
-_DIAL_BACK_SECONDS = 2
 # A change of our own addresses is seen at once. This is for changes at the router.
 RECHECK_SECONDS = 900
 
 
 class NatTraversal:
+    """Asks members to dial back, and attaches to relays if they cannot."""
+
     def __init__(self, transport: Transport, members: Callable[[], list[PeerRecord]]) -> None:
         self._transport = transport
         self._advertiser = transport.advertiser
@@ -39,7 +39,6 @@ class NatTraversal:
         self._holding = Tasks()
         self._sockets: dict[bytes, ClientWebSocketResponse] = {}
         self._relay_lost = asyncio.Event()
-        transport.server.dial_back = self._dial_back
 
     async def run(self, quickest: float) -> None:
         pause = quickest
@@ -73,7 +72,7 @@ class NatTraversal:
                 while not self._relay_lost.is_set():
                     with suppress(TimeoutError):
                         await asyncio.wait_for(self._relay_lost.wait(), glance)
-                    for blocked in self._transport.server.blocked & self._sockets.keys():
+                    for blocked in list(filter(self._transport.is_blocked, self._sockets)):
                         self._holding.start(self._sockets.pop(blocked).close())
                     if self._situation() != situation:
                         break
@@ -81,8 +80,9 @@ class NatTraversal:
         return False
 
     async def _check(self) -> bool:
-        """Whether any member gave a verdict."""
-        verdicts = await asyncio.gather(*map(self._witness, self._best_placed()[:_WITNESSES]))
+        """Ask members where they can reach us. False if none gave a verdict."""
+        ask = partial(ask_to_dial_back, self._transport.client, self._advertiser)
+        verdicts = await asyncio.gather(*map(ask, self._best_placed()[:_WITNESSES]))
         if not (given := [verdict for verdict in verdicts if verdict is not None]):
             self._advertiser.publish()  # our addresses may have changed
             return False
@@ -91,22 +91,8 @@ class NatTraversal:
         self._advertiser.reached = [a for a, _ in reached.most_common()] if all(given) else []
         return True
 
-    async def _witness(self, member: PeerRecord) -> list[Address] | None:
-        try:
-            # Its greeting tells us the address that it sees.
-            if member.addresses and not member.loopback:
-                with suppress(ExchangeError):
-                    await self._transport.client.hello(member.addresses[0])
-            candidates = self._advertiser.candidates()
-            question = {"kind": "dialback", "addresses": [str(a) for a in candidates]}
-            _, _, answer = await self._transport.client.call(member, question)
-        except ExchangeError:
-            return None
-        reached = answer.get("reached")
-        return [a for a in candidates if str(a) in reached] if type(reached) is tuple else None
-
     async def _arrange(self) -> bool:
-        """Whether we can now be reached, one way or the other."""
+        """Attach to relays, or leave them. True if we can now be reached, one way or the other."""
         if self._advertiser.reached:
             await self._holding.close()
             self._relays.clear()
@@ -138,7 +124,7 @@ class NatTraversal:
         async def hold() -> None:
             try:
                 local = self._advertiser.is_local(address.host)
-                await answer_through(socket, transport.server, local)
+                await answer_through(socket, transport.server.respond, local)
             finally:
                 del self._relays[member.id]
                 self._sockets.pop(member.id, None)
@@ -164,22 +150,3 @@ class NatTraversal:
         if (first := member.addresses[0]).scope == "loopback":
             return 3
         return 2 if self._advertiser.is_on_lan(first) else int(first.scope == "private")
-
-    async def _dial_back(self, sender: PeerRecord, question: Fields, local: bool) -> Fields:
-        async def reaches(text: object) -> bool:
-            try:
-                address = Address.parse(text if type(text) is str else "")
-                if address.scope == "loopback" and not local:
-                    return False
-                async with asyncio.timeout(_DIAL_BACK_SECONDS):
-                    return (await self._transport.client.hello(address)).record.id == sender.id
-            except (ValueError, TimeoutError, ExchangeError):
-                return False
-
-        texts = question.get("addresses")
-        texts = texts[: limits.ADDRESSES] if type(texts) is tuple else ()
-        results = await asyncio.gather(*map(reaches, texts))
-        return {
-            "kind": "dialback",
-            "reached": [t for t, ok in zip(texts, results, strict=True) if ok],
-        }

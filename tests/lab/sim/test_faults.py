@@ -71,7 +71,7 @@ def test_a_peer_that_slept_for_a_day_gets_its_links_back():
     simulator.run(600)
     sleeper = next(member for member in simulator.up() if member.peer.links.all)
     links = set(sleeper.peer.links.all)
-    sleeper.up, sleeper.seed = False, None
+    sleeper.up, sleeper.inviter = False, None
     simulator.run(86_400)
     assert not any(sleeper.peer.id in m.peer.table.peers for m in simulator.up())
     sleeper.up = True

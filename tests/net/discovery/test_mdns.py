@@ -1,11 +1,11 @@
-from peerprofile.net.recognition import Recognition
+from peerprofile.net.discovery.lan_proof import LanProof
 from peerprofile.protocol.addresses import Address
 
 ANN, BOB = Address("192.0.2.1", 7700), Address("192.0.2.2", 7700)
 
 
 def introduced(anns_secret, bobs_secret):
-    ann, bob = Recognition(anns_secret, [ANN]), Recognition(bobs_secret, [BOB])
+    ann, bob = LanProof(anns_secret, [ANN]), LanProof(bobs_secret, [BOB])
     assert bob.read(ann.announcement()) == []
     return ann, bob
 
@@ -27,12 +27,10 @@ def test_a_copied_announcement_cannot_draw_a_hello_elsewhere():
 
 
 def test_one_secret_never_gives_the_same_announcement():
-    assert (
-        Recognition("secret", [ANN]).announcement() != Recognition("secret", [ANN]).announcement()
-    )
+    assert LanProof("secret", [ANN]).announcement() != LanProof("secret", [ANN]).announcement()
 
 
 def test_noise_is_passed_over():
-    ann = Recognition("secret", [ANN])
+    ann = LanProof("secret", [ANN])
     for point in (None, b"short", bytes(32), b"\xff" * 32):
         assert ann.read({b"point": point, b"at": b"\xff", b"tags": None}) == []

@@ -5,12 +5,13 @@ import socket
 import pytest
 
 from peerprofile import limits
-from peerprofile.daemon.queries import Query
 from peerprofile.errors import PeerError
 from peerprofile.net.http.client import ExchangeError
+from peerprofile.net.nat.relay import RelayBusyError
 from peerprofile.protocol.addresses import Address
+from peerprofile.recommender.query import Query
 from peerprofile.store import state
-from tests.support.daemons import until
+from tests.support.daemons import knows, until
 
 
 @pytest.fixture
@@ -28,16 +29,17 @@ async def recommended(daemon):
 async def test_a_relay_cannot_read_what_it_passes_on(daemons, hidden):
     relay = await daemons.start("relay")
     transport, passed = relay.node.transport, []
+    forward = transport.relay.forward
 
     def watch(peer, request, local):
         async def recorded(answer):
             passed.append((request, answer := await answer))
             return answer
 
-        answer = transport.relay.forward(peer, request, local)
+        answer = forward(peer, request, local)
         return answer and recorded(answer)
 
-    transport.server.forward = watch
+    transport.relay.forward = watch
     ann = await hidden("ann", {"Stalker (1979)": 5}, join=relay)
     bob = await hidden("bob", join=relay)
     await until(lambda: recommended(bob))
@@ -95,9 +97,26 @@ async def test_a_relay_limits_the_rate_to_one_peer(daemons, hidden, monkeypatch)
     relay = await daemons.start("relay")
     ann = await hidden("ann", join=relay)
     await until(lambda: relay.status()["relaying_for"])
-    for _ in range(limits.REQUEST_BURST + 1):
-        await relay.node.transport.relay.forward(ann.node.peer.id, b"noise", True)
+    with pytest.raises(RelayBusyError):
+        for _ in range(limits.REQUEST_BURST + 1):
+            await relay.node.transport.relay.forward(ann.node.peer.id, b"noise", True)
     assert relay.site.counters.relayed == limits.REQUEST_BURST
+
+
+async def test_a_busy_relay_earns_its_peer_no_strike(daemons, hidden, monkeypatch):
+    relay = await daemons.start("relay")
+    ann, ben = (
+        await hidden("ann", {"Ran (1985)": 5}, join=relay),
+        await daemons.start("ben", join=relay),
+    )
+    await until(lambda: any(member.relays for member in ben.node.members()))
+    await ben.node.tasks.close()
+    await until(lambda: recommended(ben))
+    monkeypatch.setattr(relay.node.transport.relay._rates, "allow", lambda *_: False)
+    for _ in range(4):
+        assert (await ben.recommend(Query()))["voters"] == 1
+    assert ben.status()["failures"]["busy"] >= 4
+    assert knows(ben, ann)
 
 
 async def test_only_a_member_may_attach(daemons):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from aiohttp import web
 
-_FOLDER = Path(__file__).parents[1] / "api/web"
+_FOLDER = Path(__file__).parents[1] / "web"
 # Not the system's table: some Windows machines call .js plain text, which no browser will run.
 _CONTENT_TYPES = {
     ".css": "text/css; charset=utf-8",

@@ -25,7 +25,9 @@ _TAG_BYTES = 8
 _TAGS = 30
 
 
-class Recognition:
+class LanProof:
+    """Our side of the proof: what we announce, and the check of what others announce."""
+
     def __init__(self, secret: str, addresses: Sequence[Address]) -> None:
         base = bindings.crypto_core_ed25519_from_uniform(derive(secret.encode(), b"lan point"))
         self._scalar = bindings.crypto_core_ed25519_scalar_reduce(os.urandom(64))

@@ -10,6 +10,8 @@ from peerprofile.protocol.addresses import scope
 
 
 class Guard:
+    """Checks a request's token, and that no other site's page made it."""
+
     def __init__(self, token: str, hosts: Sequence[str]) -> None:
         self._authorization = f"Bearer {token}".encode()
         self._hosts = {"localhost", *(host.lower() for host in hosts)}

@@ -1,0 +1,11 @@
+"""The local API's routes. openapi.json describes them, and a test holds the two together."""
+
+from aiohttp import web
+
+from peerprofile.api.routes import importing, monitoring, ratings, recommendations, swarm
+
+_MODULES = (monitoring, swarm, recommendations, ratings, importing)
+
+
+def table() -> list[web.AbstractRouteDef]:
+    return [route for module in _MODULES for route in module.routes]
