@@ -26,7 +26,7 @@ def open_store(folder: Folder, *, check: bool = True) -> Iterator[sqlite3.Connec
         connection = sqlite3.connect(folder.store, timeout=_BUSY_TIMEOUT, isolation_level=None)
         with closing(connection) as db:
             try:
-                _prepare(db, folder.store, check)
+                _prepare(db, folder, check)
             except UnicodeDecodeError:  # SQLite's complaint quotes the damaged schema
                 raise sqlite3.DatabaseError("its schema is unreadable") from None
             yield db
@@ -62,11 +62,20 @@ def _create(path: Path) -> None:
         ) from None
 
 
-def _prepare(db: sqlite3.Connection, path: Path, check: bool) -> None:
+def _prepare(db: sqlite3.Connection, folder: Folder, check: bool) -> None:
+    path = folder.store
     # FULL, and a sync of the folder too, since removing the journal is what commits.
     db.execute("PRAGMA synchronous = EXTRA")
     db.execute("PRAGMA secure_delete = ON")
-    behind = _version(db, path) < len(migrations.STEPS)
+    version = _version(db, path)
+    behind = version < len(migrations.STEPS)
+    # An older daemon cannot read a migrated store, and would go on sharing what was made private.
+    # Today's daemon writes its `api` file only after it has opened the store.
+    if behind and version > 0 and folder.is_locked() and folder.api.exists():
+        raise PeerprofileError(
+            f"An older peerprofile is still running on {folder.path}. Nothing was changed. "
+            "Stop it, start it again with `peerprofile run`, and repeat this command."
+        )
     if behind and path.stat().st_size == 1:  # SQLite takes such a file for a new one
         raise sqlite3.DatabaseError("it is cut short")
     if (check or behind) and db.execute("PRAGMA integrity_check(1)").fetchall() != [("ok",)]:

@@ -64,9 +64,15 @@ def test_a_released_data_folder_opens_whole(released, today, peers):
     wait_for(lambda: friend.live_recommendations() == {"Amélie (2001)"})
 
 
-def test_todays_commands_reach_a_released_daemon_that_still_runs(released, today, peers):
-    """As after an upgrade with no restart."""
+def test_an_upgrade_leaves_a_released_daemon_that_still_runs_its_store(released, today, peers):
+    """A change that the daemon could not read must be refused, and not reported as made."""
     old = peers.start(released, "old", ratings=COMMON)
+    assert json.loads(today.cli("--data", old.path, "status", "--json"))["shared"] == 1
+    with pytest.raises(AssertionError, match="An older peerprofile is still running"):
+        today.cli("--data", old.path, "private", "Alien (1979)")
+    old.post("/v1/rate", item="Heat (1995)", stars=4)
+
+    old.stop()
     today.cli("--data", old.path, "private", "Alien (1979)")
-    status = json.loads(today.cli("--data", old.path, "status", "--json"))
-    assert (status["ratings"], status["shared"]) == (1, 0)
+    shared = json.loads(today.cli("--data", old.path, "shared", "--json"))
+    assert [like["item"] for like in shared] == ["Heat (1995)"]
