@@ -1,7 +1,6 @@
 """The ratings of many people, for the demo, the simulator and evaluation."""
 
 import csv
-import math
 import random
 import re
 import zipfile
@@ -10,17 +9,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
+from peerprofile.crowd import columns
+from peerprofile.crowd.files import EXPECTED
+from peerprofile.crowd.scales import Scale, guess_scale, out_of
 from peerprofile.errors import PeerprofileError
 from peerprofile.importers.services.movielens import read_data_set
-from peerprofile.lab.data.scales import Scale, guess_scale, out_of
 from peerprofile.taste.items import Item
 from peerprofile.taste.ratings import DEFAULT_LIKE, Rating
 
 # A user's id, the item's id, the item, and the value on the source's own scale.
 _Row = tuple[str, str, Item, float | None]
-
-_EXPECTED = "Give a MovieLens folder or zip, or a text file of user,item,rating lines."
-_USER_HEADING = re.compile(r"(user|person|customer|reviewer|u)[ _-]?(id|name)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -48,11 +46,11 @@ def read(path: Path | str, like: float | None = None) -> DataSet:
         is_movielens = path.is_dir() or zipfile.is_zipfile(path)
         rows = list(_movielens_rows(path) if is_movielens else _text_rows(path))
     except OSError as error:
-        raise PeerprofileError(f"Cannot read {path}: {error.strerror}. {_EXPECTED}") from None
+        raise PeerprofileError(f"Cannot read {path}: {error.strerror}. {EXPECTED}") from None
     except (UnicodeError, csv.Error):
-        raise PeerprofileError(f"{path} is not a table in UTF-8 text. {_EXPECTED}") from None
+        raise PeerprofileError(f"{path} is not a table in UTF-8 text. {EXPECTED}") from None
     if not rows:
-        raise PeerprofileError(f"{path} holds no ratings. {_EXPECTED}")
+        raise PeerprofileError(f"{path} holds no ratings. {EXPECTED}")
 
     values = [value for *_, value in rows if value is not None]
     scale = out_of(5) if is_movielens else guess_scale(values)
@@ -104,15 +102,15 @@ def _text_rows(path: Path) -> Iterator[_Row]:
         where = f"Line {number} of {path}"
         user, name, value, *_ = *fields, "", ""
         if not user or not name:
-            raise PeerprofileError(f"{where} lacks a user or an item. {_EXPECTED}")
-        if value and _number(value) is None:
+            raise PeerprofileError(f"{where} lacks a user or an item. {EXPECTED}")
+        if value and columns.number(value) is None:
             raise PeerprofileError(f"{where} has {value[:40]!r} for a rating. Make it a number.")
         if name not in items:
             try:
                 items[name] = Item.parse(name)
             except ValueError as error:
                 raise PeerprofileError(f"{where} has a bad item: {error}. Rename it.") from None
-        yield user, name, items[name], _number(value)
+        yield user, name, items[name], columns.number(value)
 
 
 def _table(path: Path) -> list[tuple[int, list[str]]]:
@@ -120,40 +118,10 @@ def _table(path: Path) -> list[tuple[int, list[str]]]:
     raw = path.read_bytes()
     text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     lines = [(n, line) for n, line in enumerate(re.split(r"\r\n?|\n", text), 1) if line.strip()]
-    while lines and lines[0][1].startswith(("# ", "%")):
+    while lines and columns.is_comment(lines[0][1]):
         del lines[0]
-    first = [line for _, line in lines[:20]]
-    counts = {mark: sum(mark in line for line in first) for mark in ("\t", "::", ";", ",")}
-    mark = max(counts, key=counts.__getitem__)
-    separator = mark if 2 * counts[mark] > len(first) else " "
-    table = [(number, _fields(line, separator)) for number, line in lines]
-    return table[1:] if table and _has_header([fields for _, fields in table[:20]]) else table
-
-
-def _fields(line: str, separator: str) -> list[str]:
-    if separator == " ":
-        line = line.strip().replace("\t", " ")
-    if separator == "::":
-        fields = line.split(separator)
-    else:
-        [fields] = csv.reader([line], delimiter=separator, skipinitialspace=True)
-    return [field.strip() for field in fields]
-
-
-def _has_header(rows: list[list[str]]) -> bool:
-    first, *rest = rows
-    if _USER_HEADING.fullmatch(first[0]):
-        return True
-    if len(first) > 2 and first[2]:
-        return _number(first[2]) is None
-    # Two columns of names have no sign of a header, unless every other line has digits.
-    has_digits = [any(character.isdigit() for character in row[0]) for row in rows]
-    return bool(rest) and not has_digits[0] and all(has_digits[1:])
-
-
-def _number(text: str) -> float | None:
-    try:
-        number = float(text.replace(",", "."))
-    except ValueError:
-        return None
-    return number if math.isfinite(number) else None
+    texts = [line for _, line in lines]
+    rows = columns.split_lines(texts, columns.separator_of(texts[:20]))
+    table = [(n, [field.strip() for field in row]) for (n, _), row in zip(lines, rows, strict=True)]
+    has_header = bool(table) and columns.has_header([fields for _, fields in table[:20]])
+    return table[1:] if has_header else table

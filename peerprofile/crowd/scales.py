@@ -7,7 +7,9 @@ from statistics import median
 
 from peerprofile.taste.ratings import DEFAULT_LIKE
 
-_LIKED, _NOT_LIKED = 4.0, 2.0
+# A rating of this or less is a dislike. Between it and a like, a rating is lukewarm.
+POOR_STARS = 2.0
+_LIKED, _NOT_LIKED = 4.0, POOR_STARS
 
 
 @dataclass(frozen=True)
