@@ -48,7 +48,7 @@ def import_files(
     and any table of titles and ratings in CSV, TSV, JSON, JSON Lines or xlsx.
     FILE is a file, a zip as downloaded, a folder, or - for standard input.
     """
-    from peerprofile.importers.intake import Options
+    from peerprofile.importers.options import Options
     from peerprofile.store import transfer
 
     if not files and sys.stdin.isatty():

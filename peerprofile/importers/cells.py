@@ -1,10 +1,12 @@
-"""What the text in a cell means: a score, a year, an id, a title."""
+"""Reads what the text in a cell means: a score, a year, an id, a title."""
 
 import html
 import re
 import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import lru_cache
+from typing import NamedTuple
 
 from peerprofile.importers.rows import BadRow, column
 from peerprofile.taste.items import YEARS, Item
@@ -17,35 +19,51 @@ _STARS = re.compile(r"([★⭐*]*)(½?)[☆]*")
 _BLANK = {"", "-", "–", "—", "n/a", "#n/a", "na", "nan", "none", "null", "\\n"}
 _YEAR = re.compile(r"(?<![0-9])([12])[,. ']?([0-9]{3})(?![0-9])")
 _DATED = re.compile(r"(.*\S)\s*\(([12][0-9]{3})(?:[-–][0-9 ]*)?\)")
-_SERIES = re.compile(r"(.*\S)\s*\([^()#]*(?:\([^()]*\)[^()#]*)?# ?([0-9][0-9.-]*)[^()]*\)")
-_EDITION = re.compile(r"(?<=\S) \([^()]* (?:Classics|Edition|RatingsCache)\)$")
+_ISO_TIME = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9:]{2,5})?")
 _ENTITY = re.compile(r"&(?:amp|quot|apos|nbsp|#39|#039);")
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _MISREAD = re.compile("[ÃÂÅ][^\x00-\x7f]|â€")
 
 
-def score(text: str) -> tuple[float, float | None] | None:
-    """A value and, where the cell says so as `8/10` does, what it is out of. None if blank."""
+class Score(NamedTuple):
+    """A number from a cell and, where the cell says so as `8/10` does, what it is out of."""
+
+    value: float
+    best: float | None = None
+
+
+@lru_cache(maxsize=256)  # A file has only a few different scores.
+def score(text: str) -> Score | None:
+    """None if the cell is blank."""
     text = " ".join(text[:100].lstrip("'").lower().replace("\ufe0f", "").split())
     if text in _BLANK:
         return None
     if found := _SCORE.fullmatch(unicodedata.normalize("NFKC", text) if "½" not in text else text):
         value = float(found[1].replace(",", ".")) + (0.5 if found[2] else 0)
-        return value, float(found[3].replace(",", ".")) if found[3] else 100 if found[4] else None
+        best = float(found[3].replace(",", ".")) if found[3] else 100 if found[4] else None
+        return Score(value, best)
     if found := _STARS.fullmatch(text.replace(" ", "")):
-        return len(found[1]) + len(found[2]) / 2, 5
+        return Score(len(found[1]) + len(found[2]) / 2, 5)
     raise BadRow("the rating is not a number from 0 up")
 
 
+def rated(text: str) -> Score | None:
+    """None if the cell is blank or 0, which most services write for unrated."""
+    found = score(text)
+    return found if found and found.value else None
+
+
+def as_stars(given: Score, scale: float) -> float:
+    best = scale if given.best is None else given.best
+    if given.value > best or not best:
+        raise BadRow(f"the rating is above {best:g}")
+    return max(FEWEST_STARS, round(given.value * MOST_STARS / best, 2))
+
+
 def stars(text: str, scale: float) -> float | None:
-    """A cell's score as stars. None if it is blank or 0, which services write for unrated."""
-    value, own_scale = score(text) or (0, None)
-    if value == 0:
-        return None
-    scale = scale if own_scale is None else own_scale
-    if value > scale:
-        raise BadRow(f"the rating is above {scale:g}")
-    return max(FEWEST_STARS, round(value * MOST_STARS / scale, 2))
+    """A cell's score as stars, or None if it is not rated."""
+    found = rated(text)
+    return found and as_stars(found, scale)
 
 
 def year(text: str) -> int | None:
@@ -68,22 +86,9 @@ def numbered_id(scheme: str, text: str) -> list[str]:
     return [f"{scheme}:{number}"] if (number := _whole(text)) else []
 
 
-def isbn(*texts: str) -> list[str]:
-    """The first valid ISBN, in its 13-digit form. Goodreads writes one as `="014023666X"`."""
-    for text in texts:
-        digits = re.sub(r'\.0$|[-\s="\',.]', "", text).upper()
-        if re.fullmatch(r"[0-9]{9}[0-9X]", digits):
-            values = [10 if digit == "X" else int(digit) for digit in digits]
-            if sum(place * value for place, value in enumerate(values, 1)) % 11 == 0:
-                return [f"isbn:{_checked('978' + digits[:9])}"]
-        elif re.fullmatch(r"97[89][0-9]{10}", digits) and _checked(digits[:12]) == digits:
-            return [f"isbn:{digits}"]
-    return []
-
-
 def title(text: str) -> str:
     """A title or name, clean enough for an item."""
-    if not (text := _clean(text)):
+    if not (text := clean(text)):
         raise BadRow("no title")
     return text
 
@@ -103,38 +108,49 @@ def screen_item(
 ) -> Item:
     """A film, series or episode."""
     item = Item(kind, natural(title(name)), made, ids=tuple(ids))
-    return item.also(aliases=(natural(_clean(alias)) for alias in aliases))
+    others = [natural(clean(alias)) for alias in aliases if alias != name]
+    return item.also(aliases=others) if others else item
 
 
-def book(name: str, authors: str, ids: Iterable[str] = ()) -> tuple[Item, str | None]:
-    """A book by its first author, and its place in a series: volumes can share a title."""
-    name, volume = _EDITION.sub("", title(name)), None
-    if series := _SERIES.fullmatch(name):
-        name, volume = series[1], f"volume:{series[2]}"
-    return Item("book", natural(name), None, _first_author(authors), tuple(ids)), volume
+def screen_ids(kind: str, imdb: str, tmdb: str) -> list[str]:
+    """TMDb numbers its films and its series apart, and episodes are known by IMDb's ids alone."""
+    scheme = {"film": "tmdb", "series": "tmdb-tv"}.get(kind)
+    return imdb_id(imdb) + (numbered_id(scheme, tmdb) if scheme else [])
 
 
-def _clean(text: str) -> str:
+def part_of_series(series: str, season: str, episode: str = "", name: str = "") -> Item:
+    """An episode, titled as IMDb titles it, or a season."""
+    part = name or (f"Episode #{season}.{episode}" if episode else f"Season {season}")
+    return screen_item("episode", f"{title(series)}: {part}", None)
+
+
+def album(name: str, artist: str, made: int | None, ids: Iterable[str] = ()) -> Item:
+    # An item's name puts its artist in brackets, so the artist can hold none.
+    artist = natural(clean(artist.replace("(", "[").replace(")", "]")))
+    return Item("album", title(name), made, artist or None, tuple(ids))
+
+
+def bare_title(name: str) -> Item:
+    """A title of unknown kind. It is its own alias, so that other spellings of it match."""
+    name = natural(title(name))
+    return Item("other", name, aliases=(name,))
+
+
+def iso_time(text: str) -> str:
+    """A date or time that sorts, or nothing: a spreadsheet's 01/02/2024 is ambiguous."""
+    found = _ISO_TIME.match(text)
+    return found[0] if found else ""
+
+
+def clean(text: str) -> str:
+    """Text as it was meant: without HTML entities, colour codes or a wrong decoding."""
+    if text.isascii() and "&" not in text and "\x1b" not in text:
+        return tidy(text)
     if _MISREAD.search(text):  # UTF-8 that a spreadsheet opened as Windows-1252 and saved again
         with suppress(UnicodeError):
             text = text.encode("cp1252").decode()
     return tidy(_ENTITY.sub(lambda entity: html.unescape(entity[0]), uncoloured(text)))
 
 
-def _first_author(authors: str) -> str | None:
-    authors = re.sub(r"\([^()]*\)|[()]", " ", _clean(authors))
-    first, *rest = (tidy(name) for name in re.split(r";| & | and ", authors)[0].split(","))
-    # "Herbert, Frank" and "Le Guin, Ursula K." are one person; "Ann Leckie, Ted Chiang" are two.
-    if len(rest) == 1 and (" " not in first or " " not in rest[0] or rest[0].endswith(".")):
-        suffix = column(rest[0]) in ("jr", "sr", "ii", "iii", "phd", "md")
-        first = f"{first} {rest[0]}" if suffix else f"{rest[0]} {first}"
-    return tidy(first) or None
-
-
 def _whole(text: str) -> int:
     return int(text.split(".")[0]) if re.fullmatch(r"[0-9]{1,10}(?:\.0+)?", text) else 0
-
-
-def _checked(digits: str) -> str:
-    total = sum(int(digit) * (3 if place % 2 else 1) for place, digit in enumerate(digits))
-    return f"{digits}{-total % 10}"

@@ -1,5 +1,6 @@
-"""The files behind what a person hands over: a file, a folder, a zip or a stream."""
+"""The files behind what a person hands over: a file, a folder, a zip, a gzip or a stream."""
 
+import gzip
 import io
 import lzma
 import os
@@ -9,10 +10,10 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, cast
 
 from peerprofile.errors import PeerprofileError
 from peerprofile.importers import limits
@@ -28,13 +29,14 @@ _SUFFIXES = {
     ".jsonl",
     ".ndjson",
     ".xlsx",
+    ".xml",
     ".dat",
     ".data",
     ".item",
 }
 # zipfile has no one exception for a damaged archive.
 _ZIP_ERRORS = (
-    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError),
+    *(zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError),
     *(EOFError, RuntimeError, ValueError, OverflowError),
 )
 
@@ -51,7 +53,7 @@ class InputFile:
 
     @property
     def path(self) -> PurePosixPath:
-        return PurePosixPath(self.name.replace("\\", "/").lower())
+        return PurePosixPath(self.name.replace("\\", "/").lower().removesuffix(".gz"))
 
 
 def files_in(given: Given, stack: ExitStack) -> list[InputFile]:
@@ -61,18 +63,21 @@ def files_in(given: Given, stack: ExitStack) -> list[InputFile]:
         if not isinstance(given, Path):
             file = _spooled(*given, stack)
         elif given.is_dir():
-            return _in_folder(given)
+            return _all_unpacked(name, _in_folder(given))
         elif stat.S_ISREG(given.stat().st_mode):
             file = InputFile(name, given.stat().st_size, partial(_open, given))
         else:  # a pipe
             file = _spooled(name, stack.enter_context(given.open("rb")), stack)
         check_size(name, file.size)
+        file = _unpacked(file)
         stream = stack.enter_context(file.open())
         if stream.read(4) not in (b"PK\x03\x04", b"PK\x05\x06"):
             stream.close()
             return [file]
         archive = stack.enter_context(zipfile.ZipFile(stream))
-        return [file] if "xl/workbook.xml" in archive.namelist() else _in_zip(name, archive)
+        if "xl/workbook.xml" in archive.namelist():
+            return [file]
+        return _all_unpacked(name, _in_zip(name, archive))
 
 
 @contextmanager
@@ -80,13 +85,13 @@ def reading(name: str) -> Iterator[None]:
     """Turns a failure to get at a file's bytes into a message."""
     try:
         yield
-    except OSError as error:
-        cause = error.strerror or error
-        raise PeerprofileError(f"Cannot read {name}: {cause}. Check the file's name.") from None
     except _ZIP_ERRORS as error:
         raise PeerprofileError(
             f"Cannot unpack {name}: {error}. Download it again, or unpack it yourself."
         ) from None
+    except OSError as error:
+        cause = error.strerror or error
+        raise PeerprofileError(f"Cannot read {name}: {cause}. Check the file's name.") from None
 
 
 def check_size(name: str, size: int) -> None:
@@ -102,11 +107,49 @@ def check_zip(name: str, archive: zipfile.ZipFile) -> None:
     _check_count(name, len(members))
     check_size(name, sum(member.file_size for member in members))
     for member in members:
-        if member.file_size > limits.UNPACK_RATIO * member.compress_size + limits.LINE_LENGTH:
-            raise PeerprofileError(
-                f"{name} unpacks to more than the limit of {limits.UNPACK_RATIO} times its size, "
-                "which no export does. If you trust it, unpack it yourself."
-            )
+        _check_ratio(name, member.compress_size, member.file_size)
+
+
+def _check_ratio(name: str, packed: int, unpacked: int) -> None:
+    if unpacked > limits.UNPACK_RATIO * packed + limits.LINE_LENGTH:
+        raise PeerprofileError(
+            f"{name} unpacks to more than the limit of {limits.UNPACK_RATIO} times its size, "
+            "which no export does. If you trust it, unpack it yourself."
+        )
+
+
+def _all_unpacked(name: str, files: list[InputFile]) -> list[InputFile]:
+    unpacked, total = [], 0
+    for file in files:
+        unpacked.append(_unpacked(file) if file.name.lower().endswith(".gz") else file)
+        check_size(name, total := total + unpacked[-1].size)
+    return unpacked
+
+
+def _unpacked(file: InputFile) -> InputFile:
+    """The content of a gzip, or any other file as it is. Only unpacking tells a gzip's size."""
+    with reading(file.name), file.open() as stream:
+        if stream.read(2) != b"\x1f\x8b":
+            return file
+    size = 0
+    with reading(file.name), _Gzip(file) as content:
+        while piece := content.read(2**20):
+            size += len(piece)
+            check_size(file.name, size)
+            _check_ratio(file.name, file.size, size)
+    return replace(file, size=size, open=lambda: cast(IO[bytes], _Gzip(file)))
+
+
+class _Gzip(gzip.GzipFile):
+    """Closes the packed file along with itself."""
+
+    def __init__(self, packed: InputFile) -> None:
+        self._closing = ExitStack()
+        super().__init__(mode="rb", fileobj=self._closing.enter_context(packed.open()))
+
+    def close(self) -> None:
+        with self._closing:
+            super().close()
 
 
 def _check_count(name: str, files: int) -> None:
@@ -121,7 +164,7 @@ def _open(path: Path) -> IO[bytes]:
 
 
 def _wanted(name: str) -> bool:
-    path = PurePosixPath(name.lower())
+    path = PurePosixPath(name.lower().removesuffix(".gz"))
     return path.suffix in _SUFFIXES and not path.name.startswith((".", "~$"))
 
 

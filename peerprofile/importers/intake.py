@@ -1,35 +1,49 @@
 """Collects the ratings and plays that the readers find, and fills in the report."""
 
-import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from hashlib import blake2b
+from typing import NamedTuple
 
 from peerprofile.errors import PeerprofileError
-from peerprofile.importers import limits
-from peerprofile.importers.decoding import check_encoding
+from peerprofile.importers import cells, limits
+from peerprofile.importers.options import Options, flag
 from peerprofile.importers.plays import Plays
-from peerprofile.importers.report import FileRead, Report, SkippedRow
-from peerprofile.importers.rows import BadRow, Row, Table
+from peerprofile.importers.questions import Question
+from peerprofile.importers.report import FileRead, Guess, Report, Sample, SkippedRow
+from peerprofile.importers.rows import BadRow, LeftOut, Row, Table
+from peerprofile.importers.scales import Scale, plausible
+from peerprofile.taste.items import Item
 from peerprofile.taste.merging import RatingSet
 from peerprofile.taste.ratings import Rating
 
+# Rows shown with a guess or a question.
+SAMPLES = 3
+# Why an option can go unused.
+_APPLIES = {
+    "scale": "each file's scale is known",
+    "user": "no file holds several people's ratings",
+    "kind": "each row's kind is known",
+}
 
-@dataclass(frozen=True)
-class Options:
-    """`scale` is what a home-made table is out of, and `user` picks one person from a data set."""
+# An id that tells namesakes apart, or the cells that do.
+LocalId = str | tuple[str, ...] | None
 
-    scale: float | None = None
-    user: str | None = None
-    encoding: str | None = None
+
+class Scored(NamedTuple):
+    """What a row says, before the table's scale is known. With no score, the item was seen.
+
+    The item keeps `local_id` only if the table has another of its name with a different one.
+    A rating with a `day` is overruled by later days, and by any rating without one.
+    """
+
+    item: Item
+    score: cells.Score | None
+    local_id: LocalId = None
+    day: str | None = None
     private: bool = False
-    dry_run: bool = False
-
-    def __post_init__(self) -> None:
-        if self.scale is not None and not (math.isfinite(self.scale) and self.scale > 0):
-            raise PeerprofileError("--scale is the best possible rating. Give one like 10 or 100.")
-        if self.encoding is not None:
-            check_encoding(self.encoding)
+    guessed: bool = False
 
 
 class Intake:
@@ -39,63 +53,176 @@ class Intake:
         self.options = options
         self.report = Report(dry_run=options.dry_run)
         self.plays = Plays()
+        # The options that applied to some file.
+        self.used: set[str] = set()
         self._rows = 0
-        self._taken: list[tuple[Rating, str | None]] = []
+        self._taken: list[Rating] = []
+        self._guessed: list[Rating] = []
         self._history: list[tuple[str, Rating]] = []
 
-    def read(self, table: Table, service: str, read_row: Callable[[Row], None]) -> None:
-        """Hand each row to `read_row`, which takes something from it or raises BadRow."""
+    def read(
+        self,
+        table: Table,
+        service: str,
+        read_row: Callable[[Row], Scored | None],
+        scale: Scale = Scale(5),  # noqa: B008
+    ) -> list[tuple[int, Rating]]:
+        """Hand each row to `read_row`, and give the ratings of the scored ones by row number.
+
+        `read_row` returns the row's score, takes something itself, or raises BadRow.
+        """
         self.report.files.append(file := FileRead(table.file.name, service))
+        scored: list[tuple[int, Scored]] = []
+        faults = 0
         for row in table.rows:
             self._rows += 1
             if self._rows > limits.ROWS:
                 raise _too_many(file, f"{limits.ROWS:,} rows")
+            if not self._rows % 1024:
+                self._check_size(file, len(scored))
             if not (row.cells or row.fault):
                 continue
             file.rows += 1
             try:
                 if row.fault:
                     raise BadRow(row.fault)
-                read_row(row)
+                if found := read_row(row):
+                    scored.append((row.number, found))
             except BadRow as bad:
-                self.report.reasons[str(bad)] += 1
-                if len(self.report.skipped_rows) < limits.NAMED_ROWS:
-                    self.report.skipped_rows.append(SkippedRow(file.file, row.number, str(bad)))
-            if len(self._taken) + len(self._history) + len(self.plays) > limits.RATINGS:
-                raise _too_many(file, f"{limits.RATINGS:,} ratings")
+                faults += not isinstance(bad, LeftOut)
+                self._skip(file, row.number, bad)
+        self._check_size(file, len(scored))
+        ratings = self._take_scored(file, scored, scale)
+        if file.rows and faults + len(scored) - len(ratings) == file.rows:
+            self.report.unreadable.append(file.file)
+        return ratings
 
     def leave_out(self, name: str, why: str) -> None:
         self.report.files.append(FileRead(name, None, note=why))
 
-    def take(self, rating: Rating, local_id: str | None = None) -> None:
-        """The item keeps `local_id` only if another of its name comes with a different one."""
-        self._taken.append((rating, local_id))
+    def take(self, rating: Rating) -> None:
+        """Take a rating whose stars need no scale."""
+        self._taken.append(rating)
 
-    def take_dated(self, rating: Rating, day: str) -> None:
-        """A rating as it was on some day. Later days overrule it, and so does `take`."""
-        self._history.append((day, rating))
+    def guess(
+        self, file: str, option: str, value: str | float, ratings: list[tuple[int, Rating]]
+    ) -> None:
+        """Report what was assumed, with the first ratings that it gave."""
+        samples = [Sample(row, rating.name, rating.stars) for row, rating in ratings[:SAMPLES]]
+        if samples:
+            self.report.guesses.append(Guess(file, option, value, samples))
 
     def finish(self) -> list[Rating]:
         """One rating for each item."""
-        history = (rating for _, rating in sorted(self._history, key=lambda entry: entry[0]))
         collection = RatingSet()
-        for rating in (*history, *self._told_apart(), *self.plays.ratings()):
-            collection.add(replace(rating, private=True) if self.options.private else rating)
+
+        def add(rating: Rating) -> int:
+            return collection.add(replace(rating, private=True) if self.options.private else rating)
+
+        for _, rating in sorted(self._history, key=lambda entry: entry[0]):
+            add(rating)
+        chosen: dict[int, float] = {}
+        # Guesses come last, so that they meet the known items whatever the order of the files.
+        for rating in (*self._taken, *self._guessed):
+            now = collection.ratings[number := add(rating)]
+            if now.stars is not None and now.stars == rating.stars and not rating.inferred:
+                if chosen.get(number, now.stars) != now.stars:
+                    self.report.replaced.append((now, chosen[number]))
+                chosen[number] = now.stars
+        for rating in self.plays.ratings():
+            add(rating)
         ratings = list(collection.ratings.values())
         rated = Counter(rating.stars is not None for rating in ratings)
         self.report.imported, self.report.seen = rated[True], rated[False]
+        self.report.note_joins(collection.joins)
+        self._warn_of_unused_options()
         return ratings
 
-    def _told_apart(self) -> Iterable[Rating]:
-        local_ids = defaultdict(set)
-        for rating, local_id in self._taken:
-            if local_id:
-                local_ids[rating.item.marks[0]].add(local_id)
-        for rating, local_id in self._taken:
-            if local_id and len(local_ids[rating.item.marks[0]]) > 1:
-                ids = (local_id, *rating.item.ids)
-                rating = replace(rating, item=replace(rating.item, ids=ids))
-            yield rating
+    def _take_scored(
+        self, file: FileRead, scored: list[tuple[int, Scored]], scale: Scale
+    ) -> list[tuple[int, Rating]]:
+        best = self._best_score(file, scored, scale)
+        ratings = []
+        for number, (item, score, _, day, private, guessed) in _told_apart(scored):
+            try:
+                rating = Rating(
+                    item, score and cells.as_stars(score, best), private, guessed=guessed
+                )
+            except BadRow as bad:
+                self._skip(file, number, bad)
+                continue
+            ratings.append((number, rating))
+            if day is None:
+                (self._guessed if guessed else self._taken).append(rating)
+            else:
+                self._history.append((day, rating))
+        is_guess = scale.best is None and self.options.scale is None
+        if is_guess and any(found.score and found.score.best is None for _, found in scored):
+            self.guess(file.file, "scale", best, ratings)
+        return ratings
+
+    def _best_score(self, file: FileRead, scored: list[tuple[int, Scored]], scale: Scale) -> float:
+        """What the table is out of. A cell such as `8/10` says so for itself."""
+        bare = [(n, s.item, s.score.value) for n, s in scored if s.score and s.score.best is None]
+        if not (values := [value for _, _, value in bare]):
+            return 5
+        if self.options.scale and (self.options.scale == scale.best or scale.takes_flag(values)):
+            self.used.add("scale")
+            return self.options.scale
+        if (best := scale.settle(values)) is not None:
+            return best
+        choices, expected = plausible(values), 100 if scale.personal else scale.best or 5
+        row, _, top = max(bare, key=lambda entry: entry[2])
+        doubt = (
+            f"the rating {top:g} is {f'above {expected:g}' if top > expected else 'the highest'}"
+        )
+        raise Question(
+            f"{file.file}, row {row}: {doubt}. Say what the table is out of, as in "
+            f"--scale {choices[0]:g}.",
+            *(file.file, "scale", choices, ("item", "rating")),
+            [(item.name, f"{value:g}") for _, item, value in bare[:SAMPLES]],
+        )
+
+    def _skip(self, file: FileRead, row: int, bad: BadRow) -> None:
+        self.report.reasons[reason := str(bad)] += 1
+        if len(self.report.skipped_rows) < limits.NAMED_ROWS:
+            self.report.skipped_rows.append(SkippedRow(file.file, row, reason))
+
+    def _check_size(self, file: FileRead, pending: int) -> None:
+        held = (self._taken, self._guessed, self._history, self.plays)
+        if pending + sum(map(len, held)) > limits.RATINGS:
+            raise _too_many(file, f"{limits.RATINGS:,} ratings")
+
+    def _warn_of_unused_options(self) -> None:
+        given = [option for option in _APPLIES if getattr(self.options, option) is not None]
+        for option in (*given, *self.options.columns()):
+            if option not in self.used:
+                why = _APPLIES.get(option, "no table of yours has that column")
+                self.report.warnings.append(f"{flag(option)} was not used: {why}.")
+        if self.options.encoding and "encoding" not in self.used:
+            self.report.warnings.append("--encoding was not used: each file states its own.")
+
+
+def _told_apart(scored: list[tuple[int, Scored]]) -> Iterable[tuple[int, Scored]]:
+    """The rows, with their local ids given to the items that have namesakes."""
+    first_ids: dict[str, LocalId] = {}
+    shared = {
+        found.item.marks[0]
+        for _, found in scored
+        if found.local_id
+        and first_ids.setdefault(found.item.marks[0], found.local_id) != found.local_id
+    }
+    for number, found in scored:
+        if found.local_id and found.item.marks[0] in shared:
+            item = replace(found.item, ids=(_as_id(found.local_id),)).also(found.item.ids)
+            found = found._replace(item=item)
+        yield number, found
+
+
+def _as_id(local_id: str | tuple[str, ...]) -> str:
+    if isinstance(local_id, str):
+        return local_id
+    return "row:" + blake2b(ascii(local_id).encode(), digest_size=4).hexdigest()
 
 
 def _too_many(file: FileRead, limit: str) -> PeerprofileError:

@@ -1,4 +1,4 @@
-"""JSON and JSON Lines as a table, read one record at a time."""
+"""Reads JSON and JSON Lines as a table, one record at a time."""
 
 import json
 import re
@@ -16,20 +16,20 @@ _BETWEEN = re.compile(r"[\s,\ufeff]*")
 _DECODER = json.JSONDecoder(strict=False)
 
 
-def json_table(file: InputFile, text: Text, recognise: Recognise) -> Table | None:
-    """The file's records, if their fields are known. An empty list is a table with no columns."""
+def json_table(file: InputFile, text: Text, recognise: Recognise) -> Table:
+    """The file's records. An empty list is a table with no columns."""
     found = (r for value in _values(text) for r in _records(value, recognise, not file.found))
     start = list(islice(found, limits.HEADER_ROWS))
     columns = frozenset(name for record in start for name in _columns(record))
-    if start and not recognise(columns):
-        return None
+    headings = tuple(dict.fromkeys(key for r in start if isinstance(r, dict) for key in r))
     rows = (_row(number, record) for number, record in enumerate(chain(start, found), 1))
-    return Table(file, columns, rows, is_json=True)
+    # Records that are not objects have a nameless column, so that they do not pass for no records.
+    return Table(file, columns or frozenset([""] if start else ()), rows, True, headings)
 
 
 def _row(number: int, record: object) -> Row:
     if isinstance(record, dict):
-        return Row(number, {column(key): value for key, value in record.items()})
+        return Row(number, dict(zip(map(column, record), record.values(), strict=True)))
     return Row(number, {}, "not a JSON object")
 
 

@@ -1,4 +1,4 @@
-"""peerprofile's own export, written and read back with nothing lost."""
+"""Writes peerprofile's own export, and reads it back with nothing lost."""
 
 import csv
 import io
@@ -12,7 +12,18 @@ from peerprofile.taste.items import Item
 from peerprofile.taste.ratings import Rating
 
 _FLAGS = ("private", "dismissed", "inferred")
-_COLUMNS = ("item", "stars", *_FLAGS, "kind", "title", "year", "author", "ids", "aliases")
+_COLUMNS = (
+    "item",
+    "stars",
+    *_FLAGS,
+    "kind",
+    "title",
+    "year",
+    "author",
+    "ids",
+    "aliases",
+    "guessed",
+)
 # A spreadsheet runs a cell that starts with one of these, or drops the apostrophe.
 _NOT_TEXT = ("=", "+", "-", "@", "'")
 
@@ -51,7 +62,7 @@ def read(table: Table, intake: Intake) -> None:
             )
         except (ValueError, RecursionError):
             raise BadRow("not an item as `peerprofile export` writes one") from None
-        flags = {flag: cells.is_yes(row.get(flag)) for flag in _FLAGS}
+        flags = {flag: cells.is_yes(row.get(flag)) for flag in (*_FLAGS, "guessed")}
         intake.take(Rating(item, _stars(row.get("stars")), **flags))
 
     intake.read(table, "peerprofile", read_row)
@@ -61,7 +72,7 @@ def _record(rating: Rating) -> dict[str, object]:
     item = rating.item
     about = (item.kind, item.title, item.year, item.author, item.ids, item.aliases)
     values = (rating.name, rating.stars, rating.private, rating.dismissed, rating.inferred, *about)
-    return dict(zip(_COLUMNS, values, strict=True))
+    return dict(zip(_COLUMNS, (*values, rating.guessed), strict=True))
 
 
 def _cell(value: object) -> object:

@@ -1,129 +1,222 @@
-"""Anyone's own table: a column of titles or items, and a column of ratings."""
+"""Reads anyone's own table: a column of titles or items, and a column of ratings.
 
-import re
+What the table does not say is guessed and reported. Where a guess could change the likes, it asks.
+"""
+
+from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 
-from peerprofile.errors import PeerprofileError
-from peerprofile.importers import cells
-from peerprofile.importers.intake import Intake
-from peerprofile.importers.rows import BadRow, Row, Table, column
-from peerprofile.taste.items import SCREEN_KINDS, Item
-from peerprofile.taste.ratings import Rating
-from peerprofile.taste.titles import natural, printable
-
-# Words for a kind, as the heading of the titles or in a column of kinds.
-_KINDS = {
-    **dict.fromkeys(("film", "films", "movie", "movies", "pelicula", "filme"), "film"),
-    **dict.fromkeys(("book", "books", "novel", "buch", "livre", "libro"), "book"),
-    "episode": "episode",
-    **dict.fromkeys(("series", "show", "tvshow", "tvseries", "tv", "serie"), "series"),
-    **dict.fromkeys(("song", "track", "album", "game", "other"), "other"),
-    **dict.fromkeys(("artist", "band"), "artist"),
-}
-# Headings for the titles, the surest first: "Name" may be a person's, and "Series" a book's.
-_TITLES = {
-    **dict.fromkeys(("title", "titel", "titre", "titolo", "titulo", "название"), ""),
-    **{
-        word + end: kind
-        for word, kind in _KINDS.items()
-        if kind in ("film", "book")
-        for end in ("", "title", "name")
-    },
-    **dict.fromkeys(("name", "itemname", "itemtitle"), ""),
-    **{word + end: kind for word, kind in _KINDS.items() for end in ("", "title", "name")},
-}
-_SUMS = ("total", "sum", "average")
-_ITEM = ("item", "itemid", "imdbid", "imdb", "id")
-_RATING = (
-    *("myrating", "yourrating", "userrating", "myscore", "rating", "stars", "starrating", "score"),
-    *("ratings", "grade", "rate", "bewertung", "sterne", "voto", "nota", "note", "оценка"),
+from peerprofile.importers import books, cells
+from peerprofile.importers.intake import SAMPLES, Intake, Scored
+from peerprofile.importers.options import Options, flag
+from peerprofile.importers.own_columns import (
+    ARTIST,
+    GAME_MAKER,
+    KIND_WORDS,
+    MAKER,
+    Layout,
+    layout_of,
+    named_columns,
 )
-# "Rating (1-10)", "Score /100", "Rating out of 10".
-_SCALED = re.compile(r"(?:my)?(?:rating|stars|score)(?:outof|of|[01]to|05|0|1)??(5|10|20|100)")
-_YEAR = ("year", "releaseyear", "released", "releasedate", "jahr", "annee", "anno", "ano", "год")
-_AUTHOR = ("author", "authors", "autor", "auteur", "autore")
-_USER = ("user", "userid")
+from peerprofile.importers.people import rows_of_one_person
+from peerprofile.importers.questions import Question, listed
+from peerprofile.importers.rows import BadRow, Row, Table, column
+from peerprofile.importers.scales import Scale, plausible
+from peerprofile.taste.items import SCREEN_KINDS, Item
+from peerprofile.taste.matching import is_opaque
+from peerprofile.taste.ratings import DEFAULT_LIKE, MOST_STARS, Rating
+from peerprofile.taste.titles import printable
+
+_SUMS = ("total", "sum", "average")
 
 
 def recognises(columns: frozenset[str]) -> bool:
-    return bool(_rating_column(columns) and (_title_column(columns) or columns & set(_ITEM)))
+    return layout_of(columns, {}) is not None
+
+
+def is_named(columns: frozenset[str], options: Options) -> bool:
+    """Whether the flags describe this table, which is then the person's own whoever wrote it."""
+    if not (options.title_column or options.rating_column or options.id_column):
+        return False
+    named = named_columns(columns, options)
+    return named is not None and layout_of(columns, named) is not None
 
 
 def read(table: Table, intake: Intake) -> None:
-    name, options = table.file.name, intake.options
-    rating, (title, kind) = _rating_column(table.columns), _title_column(table.columns) or ("", "")
-    stated = _SCALED.fullmatch(rating)
-    scale = options.scale or (int(stated[1]) if stated else None)
-    users: set[str] = set()
+    named = named_columns(table.columns, intake.options)
+    if named is None and not table.file.found:
+        raise _missing_column(table, intake.options)
+    if layout := layout_of(table.columns, named or {}):
+        intake.used.update(named or ())
+        _Reader(table, intake, layout).read()
 
-    def read_row(row: Row) -> None:
-        users.add(row.get(*_USER))
-        if len(users - {""}) > 1:
-            raise PeerprofileError(
-                f"{name} holds several people's ratings. Choose one, as in --user {max(users)}."
-            )
-        if row.get(title, "item").lower().rstrip(":") in _SUMS and not row.get(*_YEAR):
+
+class _Reader:
+    def __init__(self, table: Table, intake: Intake, layout: Layout) -> None:
+        self._table, self._intake, self._layout = table, intake, layout
+        self._first_rows: list[list[str]] = []
+        # For each rival of the rating column, the scores of both in the rows that have its one.
+        self._rivals: dict[str, list[tuple[float, float]]] = {name: [] for name in layout.rivals}
+
+        def present(*names: str) -> tuple[str, ...]:
+            return tuple(name for name in names if name in table.columns)
+
+        self._kinds = present("kind", "type", "mediatype", "titletype")
+        self._artist, self._makers = present(*ARTIST), present(*MAKER)
+        self._imdb, self._isbn = present("imdbid", "imdb"), present("isbn13", "isbn")
+        self._is_of_games = bool(present(*GAME_MAKER))
+        # Beside titles, an id only tells namesakes apart.
+        self._names = present("item") if layout.titles else (*present("item"), *layout.id)
+
+    def read(self) -> None:
+        table, layout = self._table, self._layout
+        rows = rows_of_one_person(table, self._intake, ("user", "userid"), "user")
+        scale = Scale(layout.stated_scale, firm=False)
+        ratings = self._intake.read(replace(table, rows=rows), "table", self._read_row, scale)
+        for rival, pairs in self._rivals.items():
+            if pairs and _give_other_likes(pairs):
+                raise self._which_rating(rival)
+        self._report_guesses(ratings)
+
+    def _read_row(self, row: Row) -> Scored:
+        layout = self._layout
+        title = row.get(*layout.titles)
+        if (title or row.get("item")).lower().rstrip(":") in _SUMS and not row.get(*layout.year):
             raise BadRow("a total, not an item")
-        value, own_scale = cells.score(row.get(rating)) or (0, None)
-        if value > 5 and not (scale or own_scale):
-            raise PeerprofileError(
-                f"{name}, row {row.number}: the rating {value:g} is above 5. Say what the table is "
-                f"out of, as in --scale {10 if value <= 10 else 100}."
-            )
-        if (stars := cells.stars(row.get(rating), scale or 5)) is None:
+        score = cells.rated(row.get(layout.rating))
+        if self._rivals:
+            self._note_rivals(row, score)
+        if score is None:
             raise BadRow("not rated")
-        item = _item(row, row.get(title), _KINDS.get(column(row.get("kind", "type")), kind))
-        intake.take(Rating(item, stars, private=cells.is_yes(row.get("private"))))
+        kind = self._kind(row)
+        item, is_guess = self._named_item(row, title, kind) or self._titled_item(row, title, kind)
+        # In "Blade Runner (1982)" with a Year of 2024, the column is when it was watched.
+        year = "" if title.endswith(f"({item.year})") else str(cells.year(row.get(*layout.year)))
+        maker = item.author or row.get(*self._makers)
+        local_id = (column(maker), year if year != str(item.year) else "", row.get(*layout.id))
+        private = "private" in row.cells and cells.is_yes(row.get("private"))
+        return Scored(item, score, local_id, private=private, guessed=is_guess)
 
-    picks_user = options.user is not None and not table.columns.isdisjoint(_USER)
-    if picks_user:
-        table = replace(table, rows=(r for r in table.rows if r.get(*_USER) == options.user))
-    intake.read(table, "table", read_row)
-    if picks_user and not users:
-        raise PeerprofileError(f'{name} has no user "{options.user}". Check its user column.')
+    def _kind(self, row: Row) -> str:
+        """The kind that the row, the flag or the heading states, if any does."""
+        if self._kinds and (kind := KIND_WORDS.get(column(row.get(*self._kinds)))):
+            return kind
+        if kind := self._intake.options.kind:
+            self._intake.used.add("kind")
+        return kind or self._layout.kind
 
-
-def _rating_column(columns: frozenset[str]) -> str:
-    scaled = sorted(filter(_SCALED.fullmatch, columns))
-    return next((name for name in (*_RATING[:5], *scaled, *_RATING[5:]) if name in columns), "")
-
-
-def _title_column(columns: frozenset[str]) -> tuple[str, str] | None:
-    """Its name, and the kind that the name implies."""
-    return next(((name, kind) for name, kind in _TITLES.items() if name in columns), None)
-
-
-def _item(row: Row, title: str, kind: str) -> Item:
-    ids = cells.imdb_id(row.get("imdbid", "imdb"))
-    year, author = cells.year(row.get(*_YEAR)), row.get(*_AUTHOR)
-    name = row.get("item") or ("" if title else row.get(*_ITEM))
-    if name := printable(cells.uncoloured(name)).strip():
+    def _named_item(self, row: Row, title: str, kind: str) -> tuple[Item, bool] | None:
+        """The item that a name in the `item` column, or an id alone, stands for."""
+        ids = self._ids(row)
+        name = row.get("item") or ("" if title else row.get(*self._imdb, *self._names))
+        if not (name and (name := printable(cells.uncoloured(name)).strip())):
+            return None
         item = _parsed(ids[0].removeprefix("imdb:") if ids and not row.get("item") else name)
         if item.kind != "other":
             item = _parsed(cells.title(name))
-        # An id stays opaque unless the row says more about it.
-        is_bare = title in ("", name) and not (year or author or kind not in ("", "other"))
-        if is_bare or (item.name != item.title and not (author or kind == "book")):
-            return _as_kind(item, kind).also(ids)
-    title = cells.title(title or name)
-    bare, dated = cells.split_year(title)
-    if kind == "book" or (author and not kind):
-        return cells.book(bare, author, cells.isbn(row.get("isbn13"), row.get("isbn")))[0]
-    if kind == "artist":
-        return Item(kind, title)
-    if artist := row.get("artist", "band"):
-        title = cells.title(f"{title} by {artist}")
-    elif kind in SCREEN_KINDS or (not kind and (year or dated or ids)):
-        # In "Blade Runner (1982)" with a Year of 2024, the column is when it was watched.
-        return cells.screen_item(kind or "film", bare, dated or year, ids).in_natural_order()
-    elif (item := _parsed(title)).kind != "other" and not kind:
-        return item
-    return Item("other", natural(title), aliases=(natural(title),))
+        author = row.get(*self._layout.author)
+        if is_opaque(item) and item.name == item.title:
+            # An id stays opaque unless the row says more about it.
+            says_more = (
+                cells.year(row.get(*self._layout.year)) or author or kind not in ("", "other")
+            )
+            if title not in ("", name) or (says_more and not item.ids):
+                return None
+        elif item.kind == "film" and (author or kind not in ("", "other", *SCREEN_KINDS)):
+            return None
+        # `Fargo (2014)` reads as a film, unless the row says that it is a series.
+        if item.kind == "film" and kind in SCREEN_KINDS:
+            item = replace(item, kind=kind)
+        return item.also(ids), False
+
+    def _titled_item(self, row: Row, title: str, kind: str) -> tuple[Item, bool]:
+        """The item, and whether its kind is a guess."""
+        layout = self._layout
+        title = cells.title(title or row.get(*self._names))
+        bare, dated = cells.split_year(title)
+        year, ids = dated or cells.year(row.get(*layout.year)), self._ids(row)
+        author, artist = row.get(*layout.author), row.get(*self._artist)
+        if not (kind or dated) and (named := _parsed(title)).kind != "other":
+            return named, False
+        is_guess = not (kind or ids)
+        if not (kind or artist):
+            is_book = author or row.get(*self._isbn)
+            is_film = year or ids
+            kind = "book" if is_book else "game" if self._is_of_games else "film" if is_film else ""
+        aliases = [row.get(name) for name in layout.titles[1:]]
+        if kind == "book":
+            item = books.book(bare, books.authors(author), books.isbn(*map(row.get, self._isbn)))
+        elif kind == "album":
+            item = cells.album(bare, author or artist, year)
+        elif kind in ("artist", "game"):
+            item = Item(kind, bare, year) if kind == "game" else Item(kind, title)
+        elif kind in SCREEN_KINDS:
+            item = cells.screen_item(kind, bare, year, ids).in_natural_order()
+        else:
+            return cells.bare_title(f"{title} by {artist}" if artist else title), False
+        return item.also(aliases=aliases) if aliases else item, is_guess
+
+    def _ids(self, row: Row) -> list[str]:
+        if self._imdb:
+            return cells.imdb_id(row.get(*self._imdb))
+        known = row.get(*self._layout.id)
+        return cells.imdb_id(known) if known.startswith("tt") else []
+
+    def _note_rivals(self, row: Row, score: cells.Score | None) -> None:
+        if len(self._first_rows) < SAMPLES:
+            self._first_rows.append([row.get(column(name))[:100] for name in self._table.headings])
+        for rival, pairs in self._rivals.items():
+            with suppress(BadRow):  # "Note" may be French for a rating, or just a note.
+                if other := cells.rated(row.get(rival)):
+                    pairs.append((score.value if score else 0, other.value))
+
+    def _which_rating(self, rival: str) -> Question:
+        table = self._table
+        names = (self._layout.rating, *(name for name, pairs in self._rivals.items() if pairs))
+        choices = list(map(table.heading, names))
+        return Question(
+            f"{table.file.name} has the columns {listed(choices)}, which give different likes. "
+            f'Say which is your rating, as in --rating-column "{table.heading(rival)}".',
+            *(table.file.name, "rating_column", choices, table.headings, self._first_rows),
+        )
+
+    def _report_guesses(self, ratings: list[tuple[int, Rating]]) -> None:
+        name, layout = self._table.file.name, self._layout
+        is_stated = self._intake.options.kind or layout.kind
+        guessed = [
+            (row, rating)
+            for row, rating in ratings
+            if rating.guessed
+            or (rating.item.kind == "other" and rating.item.aliases and not is_stated)
+        ]
+        for kind in Counter(rating.item.kind for _, rating in guessed):
+            self._intake.guess(name, "kind", kind, [g for g in guessed if g[1].item.kind == kind])
+        if not layout.is_rating_sure:
+            self._intake.guess(name, "rating_column", self._table.heading(layout.rating), ratings)
 
 
-def _as_kind(item: Item, kind: str) -> Item:
-    """`Fargo (2014)` reads as a film, unless the row says that it is a series."""
-    return replace(item, kind=kind) if item.kind == "film" and kind in SCREEN_KINDS else item
+def _give_other_likes(pairs: list[tuple[float, float]]) -> bool:
+    """Whether two columns of scores disagree on some like, each on its smallest usual scale."""
+    likes = []
+    for scores in zip(*pairs, strict=True):
+        threshold = min(plausible((*scores, MOST_STARS))) * DEFAULT_LIKE / MOST_STARS
+        likes.append([score >= threshold for score in scores])
+    return likes[0] != likes[1]
+
+
+def _missing_column(table: Table, options: Options) -> Question:
+    option, heading = next(
+        (option, heading)
+        for option, headings in options.columns().items()
+        for heading in headings
+        if named_columns(table.columns, Options(rating_column=heading)) is None
+    )
+    return Question(
+        f'{table.file.name} has no column "{heading}" for {flag(option)}. '
+        f"Its headings are {listed(table.headings)}.",
+        *(table.file.name, option, table.headings, table.headings),
+    )
 
 
 def _parsed(name: str) -> Item:

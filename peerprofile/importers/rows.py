@@ -16,10 +16,14 @@ class BadRow(Exception):
     """Why a row gives nothing. It is reported, and the import goes on."""
 
 
+class LeftOut(BadRow):
+    """The row was understood, and is not a rating: a book to read, say, or a skipped track."""
+
+
 @lru_cache(maxsize=1024)
 def column(heading: str) -> str:
     """`Your Rating`, `your_rating` and `YOUR RATING ` are all `yourrating`."""
-    return "".join(words(heading[:100]))
+    return "".join(words(heading[:100])) or ("★" if "★" in heading or "⭐" in heading else "")
 
 
 @dataclass(slots=True)
@@ -37,7 +41,9 @@ class Row:
         """The first of these cells that holds something. `movie.title` reaches into JSON."""
         for name in columns:
             value = self.cells.get(name) if "." not in name else self._nested(name)
-            if text := value.strip() if type(value) is str else as_text(value):
+            if value is not None and (
+                text := value.strip() if type(value) is str else as_text(value)
+            ):
                 return text
         return ""
 
@@ -59,6 +65,11 @@ class Table:
     columns: frozenset[str]
     rows: Iterator[Row]
     is_json: bool = False
+    # The columns' names as the file writes them.
+    headings: tuple[str, ...] = ()
+
+    def heading(self, name: str) -> str:
+        return next((heading for heading in self.headings if column(heading) == name), name)
 
 
 def as_text(value: object) -> str:

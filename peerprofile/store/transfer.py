@@ -7,7 +7,7 @@ from typing import IO
 from peerprofile.importers import own_export
 from peerprofile.importers.files import Given
 from peerprofile.importers.formats import read_ratings
-from peerprofile.importers.intake import Options
+from peerprofile.importers.options import Options
 from peerprofile.importers.report import Report
 from peerprofile.store import ratings
 from peerprofile.store.database import open_store

@@ -16,15 +16,13 @@ _CO_AUTHORS = 4
 
 def co_author_ids(author: str, others: Iterable[str]) -> list[str]:
     """The ids that record who else made a book."""
-    ids = dict.fromkeys(map(_credit, others))
-    return [credit for credit in ids if credit != _credit(author)][:_CO_AUTHORS]
+    ids = dict.fromkeys(_credit(name) for name in others if not _same_person(name, author))
+    return list(ids)[:_CO_AUTHORS]
 
 
 def wrote(name: str, book: Item) -> bool:
     """Whether this person is the book's author, or among its others."""
-    if book.author and surname(name) == surname(book.author):
-        return not other_person(name, book.author)
-    return _credit(name) in book.ids
+    return bool(book.author and _same_person(name, book.author)) or _credit(name) in book.ids
 
 
 def share_an_author(one: Item, other: Item) -> bool:
@@ -32,12 +30,14 @@ def share_an_author(one: Item, other: Item) -> bool:
     return any(a.author and wrote(a.author, b) for a, b in ((one, other), (other, one)))
 
 
-def other_person(one: str, other: str) -> bool:
-    """Whether their given names tell two people apart, as with Emily and Anne Brontë."""
-    if one == other:
+def _same_person(one: str, other: str) -> bool:
+    """Liu Cixin is Cixin Liu, and E. Brontë may be Emily, but Anne is not."""
+    if one == other or set(words(one)) == set(words(other)) != set():
+        return True
+    if surname(one) != surname(other):
         return False
     ours, theirs = _given_names(one), _given_names(other)
-    return bool(ours and theirs) and not any(_may_be(a, b) for a in ours for b in theirs)
+    return not (ours and theirs) or any(_may_be(a, b) for a in ours for b in theirs)
 
 
 def _given_names(author: str) -> set[str]:

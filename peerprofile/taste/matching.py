@@ -3,14 +3,14 @@
 import re
 from collections.abc import Sequence
 
-from peerprofile.taste.authors import other_person, wrote
+from peerprofile.taste.authors import share_an_author, wrote
 from peerprofile.taste.items import MADE_KINDS, Item
 from peerprofile.taste.titles import normalise, number_style, split_aliases, surname
 
 # Ids of which an item has only one, the most trusted first. A book has many ISBNs.
 _SOLE_IDS = (
-    *("imdb:", "tmdb:", "tmdb-tv:", "letterboxd:", "trakt:", "volume:", "mal:", "mal-manga:"),
-    *("simkl:", "criticker:", "librarything:", "rym:", "bgg:", "igdb:", "yamtrack:", "row:"),
+    *("simkl:", "imdb:", "tmdb:", "tmdb-tv:", "letterboxd:", "trakt:", "volume:", "mal:"),
+    *("mal-manga:", "librarything:", "rym:", "bgg:", "igdb:", "row:"),
 )
 _IMDB_ID = re.compile(r"(?:imdb:|\S*imdb\.com/(?:\w+/)?title/)?(tt[0-9]+)(?:[/?]\S*)?")
 _BY = re.compile(r"\s+by\s+", re.IGNORECASE)
@@ -36,7 +36,7 @@ def named_apart(one: Item, other: Item) -> bool:
         return False
     if one.kind == "book" and one.author and other.author:
         is_namesake = surname(one.author) == surname(other.author)
-        return is_namesake and other_person(one.author, other.author)
+        return is_namesake and not share_an_author(one, other)
     if one.title == other.title or one.kind in MADE_KINDS:
         return False
     return {number_style(one.title), number_style(other.title)} == {"digits", "word"}

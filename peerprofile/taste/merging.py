@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from peerprofile.taste.authors import co_author_ids, share_an_author
@@ -150,9 +151,12 @@ class RatingSet:
 
     def _index(self, number: int, rating: Rating, indexed: list[str]) -> None:
         self.ratings[number] = rating
+        keys = _keys(rating.item)
         # A guess that was set aside is still found by its first name, so that it can be confirmed.
-        is_aside = rating.guessed and rating.item.kind == "other"
-        for key in _keys(Item.parse(rating.item.title) if is_aside else rating.item):
+        if rating.guessed and rating.item.kind == "other":
+            with suppress(ValueError):
+                keys += _keys(Item.parse(rating.item.title))
+        for key in keys:
             if key not in indexed:
                 self._by_key[key].append(number)
 

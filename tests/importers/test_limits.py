@@ -8,7 +8,7 @@ import pytest
 from peerprofile.errors import PeerprofileError
 from peerprofile.importers import limits
 from peerprofile.importers.formats import read_ratings
-from peerprofile.importers.intake import Options
+from peerprofile.importers.options import Options
 from tests.support.imports import read, zipped
 
 TABLE = "item,rating\n" + "".join(f"item {n},4\n" for n in range(200))

@@ -7,7 +7,7 @@ import pytest
 
 from peerprofile.errors import PeerprofileError
 from peerprofile.importers.formats import read_ratings
-from peerprofile.importers.intake import Options
+from peerprofile.importers.options import Options
 from peerprofile.importers.services.movielens import read_data_set
 from peerprofile.store.database import open_store
 from peerprofile.store.folder import Folder

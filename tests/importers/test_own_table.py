@@ -13,7 +13,7 @@ from tests.support.imports import read, stars
         ("title,type,year,stars\nFargo,TV series,2014,★★★★☆", "Fargo (2014 series)"),
         ("name,series,author,rating\nMort,Discworld,Pratchett,8/10", "Mort (book by Pratchett)"),
         ("Artist,Rating (1-10)\nLow,8", "Low (artist)"),
-        ("artist,album,rating\nLow,Trust,80%", "Trust by Low"),
+        ("artist,album,rating\nLow,Trust,80%", "Trust (album by Low)"),
         ("id,title,rating\n7,Heat (1995),4 stars", "Heat (1995)"),
         ("item,year,rating\nHeat,1995,4", "Heat (1995)"),
         ("item,rating\nDune (book by Frank Herbert),4", "Dune (book by Frank Herbert)"),

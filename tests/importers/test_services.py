@@ -6,7 +6,7 @@ import pytest
 
 from peerprofile.errors import PeerprofileError
 from peerprofile.importers.formats import read_ratings
-from peerprofile.importers.intake import Options
+from peerprofile.importers.options import Options
 from tests.support.imports import read, sample, stars, zipped
 
 PLAYED = {"Björk (artist)": 5, "Low (artist)": 3.5, "Earth, Wind & Fire (artist)": None}
@@ -154,7 +154,7 @@ def test_translated_imdb_types_and_titles():
         "The Sopranos (1999 series)": 4,
         "Lost: Pilota (2004 episode)": 3,
         "Bao (2018)": 2,
-        "Doom (1993) (other)": 1,
+        "Doom (1993 game)": 1,
         "Dark: Alpha (2017 episode)": 1,
     }
 

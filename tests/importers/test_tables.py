@@ -114,7 +114,7 @@ def test_unusual_western_titles_are_still_cp1252():
     ("content", "message"),
     [
         ("", "is empty"),
-        ("colour,size\nred,3\n", 'no columns for a title and a rating: it begins "colour,size"'),
+        ("colour,size\nred,3\n", 'headings are "colour", "size".*--title-column and --rating-col'),
         (b"\x89PNG\0\0\0\xff", "is not text"),
         ('item,rating\na,1\n"b,2\nc,3\n', "line 3: a quote is opened"),
         ('item,rating\n"a,1\nb,2\n"c, d",3\n', "line 2: a quote is opened"),

@@ -1,7 +1,7 @@
 import pytest
 
 from peerprofile.errors import PeerprofileError
-from peerprofile.importers.intake import Options
+from peerprofile.importers.options import Options
 from peerprofile.store import ratings
 from peerprofile.store.database import open_store
 from peerprofile.store.folder import Folder

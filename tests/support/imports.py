@@ -7,7 +7,7 @@ from pathlib import Path
 from hypothesis import strategies as st
 
 from peerprofile.importers.formats import read_ratings
-from peerprofile.importers.intake import Options
+from peerprofile.importers.options import Options
 from peerprofile.taste.items import KINDS, Item
 from peerprofile.taste.titles import printable
 

@@ -1,25 +1,27 @@
-"""Goodreads: a library out of 5, where 0 means unrated."""
+"""Reads Goodreads' library export, which is out of 5."""
 
-from peerprofile.importers import cells
-from peerprofile.importers.intake import Intake
-from peerprofile.importers.rows import BadRow, Row, Table, column
-from peerprofile.taste.ratings import Rating
+from peerprofile.importers import books
+from peerprofile.importers.rows import Row, column
+from peerprofile.importers.service import Service
+from peerprofile.taste.items import Item
 
 _BEGUN = {"read", "currentlyreading", "didnotfinish", "dnf", "abandoned"}
 
 
-def recognises(columns: frozenset[str]) -> bool:
-    marks = ("bookid", "exclusiveshelf", "authorlf", "bookshelves")
-    return {"title", "myrating"} <= columns and not columns.isdisjoint(marks)
+def _book(row: Row) -> Item:
+    authors = books.authors(row.get("author", "authorlf"))
+    authors += books.listed_authors(row.get("additionalauthors"))
+    return books.book(row.get("title"), authors, books.isbn(row.get("isbn13"), row.get("isbn")))
 
 
-def read(table: Table, intake: Intake) -> None:
-    def read_row(row: Row) -> None:
-        stars = cells.stars(row.get("myrating"), 5)
-        if stars is None and column(row.get("exclusiveshelf")) not in _BEGUN:
-            raise BadRow("not read yet")
-        ids = cells.isbn(row.get("isbn13"), row.get("isbn"))
-        book, volume = cells.book(row.get("title"), row.get("author", "authorlf"), ids)
-        intake.take(Rating(book, stars), volume)
-
-    intake.read(table, "Goodreads", read_row)
+SERVICE = Service(
+    name="Goodreads",
+    columns=("title", "myrating", "bookid|exclusiveshelf|authorlf|bookshelves"),
+    proof="bookid",
+    rating=("myrating",),
+    scale=5,
+    item=_book,
+    local_id=lambda row: books.volume(row.get("title")),
+    seen=lambda row: column(row.get("exclusiveshelf")) in _BEGUN,
+    unseen="not read yet",
+)

@@ -1,22 +1,26 @@
-"""IMDb: ratings and lists out of 10, in the layouts used since before 2017."""
+"""Reads IMDb's ratings and lists, which are out of 10, in the layouts used since before 2017."""
+
+from functools import lru_cache
 
 from peerprofile.importers import cells
-from peerprofile.importers.intake import Intake
-from peerprofile.importers.rows import BadRow, Row, Table, column
+from peerprofile.importers.intake import Intake, Scored
+from peerprofile.importers.rows import LeftOut, Row, Table, column
+from peerprofile.importers.scales import Scale
 from peerprofile.taste.items import Item
-from peerprofile.taste.ratings import Rating
 
 _RATING = ("yourrating", "yourated")
 
 # Parts of a title type, in the languages of the site. Any other type is a film.
 _KINDS = {
-    "other": ("game", "gioco", "juego", "jeu", "jogo", "videospiel", "podcast"),
+    "game": ("game", "gioco", "juego", "jeu", "jogo", "videospiel"),
+    "other": ("podcast",),
     "episode": ("episod", "folge", "aflevering", "avsnitt", "odcinek", "эпизод", "एपिसोड"),
     "series": ("serie", "serial", "сериал", "सीरी"),
 }
 _ENGLISH_TYPES = {
     *("", "movie", "featurefilm", "documentary", "short", "shortfilm", "video", "musicvideo"),
     *("tvmovie", "tvshort", "tvspecial", "tvseries", "tvminiseries", "miniseries", "tvepisode"),
+    "videogame",
 }
 
 
@@ -31,12 +35,18 @@ def read(table: Table, intake: Intake) -> None:
     if table.columns.isdisjoint(_RATING):
         return intake.leave_out(table.file.name, "an IMDb list with no Your Rating column")
 
-    def read_row(row: Row) -> None:
-        if (stars := cells.stars(row.get(*_RATING), 10)) is None:
-            raise BadRow("not rated")
-        intake.take(Rating(_item(row), stars))
+    def read_row(row: Row) -> Scored:
+        if (score := cells.rated(row.get(*_RATING))) is None:
+            raise LeftOut("not rated")
+        return Scored(_item(row), score)
 
-    return intake.read(table, "IMDb", read_row)
+    intake.read(table, "IMDb", read_row, Scale(10, firm="const" in table.columns))
+    return None
+
+
+@lru_cache(maxsize=64)
+def _kind(title_type: str) -> str:
+    return next((k for k, parts in _KINDS.items() if any(p in title_type for p in parts)), "film")
 
 
 def _item(row: Row) -> Item:
@@ -45,7 +55,7 @@ def _item(row: Row) -> Item:
     if not titles and ids:
         return Item.parse(ids[0].removeprefix("imdb:"))
     title_type = column(row.get("titletype"))
-    kind = next((k for k, parts in _KINDS.items() if any(p in title_type for p in parts)), "film")
+    kind = _kind(title_type)
     if kind == "episode":
         titles = [title for title in titles if ": " in title] or titles  # with the series' name
     if title_type not in _ENGLISH_TYPES:

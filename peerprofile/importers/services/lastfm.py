@@ -1,4 +1,4 @@
-"""Last.fm: a row for each play, as the common export tools write it."""
+"""Reads Last.fm's plays, a row for each, as the common export tools write them."""
 
 from peerprofile.importers.intake import Intake
 from peerprofile.importers.rows import BadRow, Row, Table
@@ -13,10 +13,12 @@ def recognises(columns: frozenset[str]) -> bool:
 
 
 def read(table: Table, intake: Intake) -> None:
+    is_counted = "playcount" in table.columns
+
     def read_row(row: Row) -> None:
         if len(row.cells) == 1:
             raise BadRow("not a play")
-        count = row.get("playcount")
+        count = row.get("playcount") if is_counted else ""
         intake.plays.add(row.get(*_ARTIST), max(1, int(count[:9])) if count.isdecimal() else 1)
 
     intake.read(table, "Last.fm", read_row)

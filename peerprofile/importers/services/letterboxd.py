@@ -1,14 +1,15 @@
-"""Letterboxd: a zip of tables, some of which only their path tells apart."""
+"""Reads Letterboxd's zip of tables, some of which only their path tells apart."""
 
 import re
 
 from peerprofile.errors import PeerprofileError
 from peerprofile.importers import cells
-from peerprofile.importers.intake import Intake
+from peerprofile.importers.intake import Intake, Scored
 from peerprofile.importers.rows import Row, Table
 from peerprofile.taste.ratings import Rating
 
 _HEART_STARS = 4.0
+_CODE = re.compile(r"/(\w{1,20})$", re.ASCII)
 
 
 def recognises(columns: frozenset[str]) -> bool:
@@ -33,17 +34,17 @@ def read(table: Table, intake: Intake) -> None:
             "watched.csv from watchlist.csv or likes/films.csv. Import the whole zip."
         )
 
-    def read_row(row: Row) -> None:
+    def read_row(row: Row) -> Scored | None:
         film = cells.screen_item("film", row.get("name"), cells.year(row.get("year")))
-        rating = Rating(film, cells.stars(row.get("rating"), 5))
         if is_hearts:
             intake.take(Rating(film, _HEART_STARS, inferred=True))
-        elif is_diary:
-            # A spreadsheet's dates are ambiguous, and then the order of the rows decides.
-            day = re.match(r"\d{4}-\d\d-\d\d", row.get("watcheddate", "date"))
-            intake.take_dated(rating, day[0] if day else "")
-        else:
-            code = re.search(r"/(\w{1,20})$", row.get("letterboxduri"), re.ASCII)
-            intake.take(rating, f"letterboxd:{code[1]}" if code and rating.stars else None)
+            return None
+        score = cells.rated(row.get("rating"))
+        if is_diary:
+            # Where the dates are ambiguous, the order of the rows decides.
+            return Scored(film, score, day=cells.iso_time(row.get("watcheddate", "date"))[:10])
+        code = _CODE.search(row.get("letterboxduri"))
+        return Scored(film, score, f"letterboxd:{code[1]}" if code and score else None)
 
-    return intake.read(table, "Letterboxd", read_row)
+    intake.read(table, "Letterboxd", read_row)
+    return None

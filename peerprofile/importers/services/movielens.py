@@ -1,4 +1,4 @@
-"""MovieLens: a person's export, and the data sets in their three layouts."""
+"""Reads a person's MovieLens export, and the data sets in their three layouts."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
@@ -10,6 +10,7 @@ from peerprofile.importers import cells
 from peerprofile.importers.decoding import Text
 from peerprofile.importers.files import InputFile, files_in, reading
 from peerprofile.importers.intake import Intake
+from peerprofile.importers.questions import Question
 from peerprofile.importers.rows import BadRow, Row, Table
 from peerprofile.importers.tables import NotRatings, TableReader
 from peerprofile.taste.items import Item
@@ -45,7 +46,8 @@ def read(table: Table, intake: Intake) -> None:
     def read_row(row: Row) -> None:
         intake.take(Rating(_film(row.get("title"), _ids(row)), _stars(row)))
 
-    return intake.read(table, "MovieLens", read_row)
+    intake.read(table, "MovieLens", read_row)
+    return None
 
 
 @dataclass(frozen=True)
@@ -75,10 +77,12 @@ class DataSet:
     def read(self, reader: TableReader, intake: Intake) -> None:
         """Take the ratings of the user that the options name."""
         if (user := intake.options.user) is None:
-            raise PeerprofileError(
+            raise Question(
                 f"{self.ratings.name} is a MovieLens data set of many people. "
-                "Choose one, as in --user 1."
+                "Choose one, as in --user 1.",
+                *(self.ratings.name, "user", ()),
             )
+        intake.used.add("user")
         films = self.films(reader)
 
         def read_row(row: Row) -> None:

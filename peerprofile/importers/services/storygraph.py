@@ -1,24 +1,28 @@
-"""StoryGraph: a library out of 5, in quarters."""
+"""Reads StoryGraph's library export, which is out of 5, in quarters."""
 
-from peerprofile.importers import cells
-from peerprofile.importers.intake import Intake
-from peerprofile.importers.rows import BadRow, Row, Table, column
-from peerprofile.taste.ratings import Rating
+from peerprofile.importers import books
+from peerprofile.importers.rows import Row, column
+from peerprofile.importers.service import Service
+from peerprofile.taste.items import Item
 
 _BEGUN = {"read", "currentlyreading", "didnotfinish", "paused"}
 
 
-def recognises(columns: frozenset[str]) -> bool:
-    return {"title", "starrating"} <= columns and not columns.isdisjoint(("readstatus", "isbnuid"))
+def _book(row: Row) -> Item:
+    # The authors are in no particular order, and translators are among them.
+    authors = books.listed_authors(row.get("authors", "author"))
+    authors += books.listed_authors(row.get("contributors"))
+    return books.book(row.get("title"), authors, books.isbn(row.get("isbnuid", "isbn")))
 
 
-def read(table: Table, intake: Intake) -> None:
-    def read_row(row: Row) -> None:
-        stars = cells.stars(row.get("starrating"), 5)
-        if stars is None and column(row.get("readstatus")) not in _BEGUN:
-            raise BadRow("not read yet")
-        ids = cells.isbn(row.get("isbnuid", "isbn"))
-        book, volume = cells.book(row.get("title"), row.get("authors", "author"), ids)
-        intake.take(Rating(book, stars), volume)
-
-    intake.read(table, "StoryGraph", read_row)
+SERVICE = Service(
+    name="StoryGraph",
+    columns=("title", "starrating", "readstatus|isbnuid"),
+    proof="isbnuid",
+    rating=("starrating",),
+    scale=5,
+    item=_book,
+    local_id=lambda row: books.volume(row.get("title")),
+    seen=lambda row: column(row.get("readstatus")) in _BEGUN,
+    unseen="not read yet",
+)

@@ -1,0 +1,46 @@
+"""Declares a service whose export is a table with one row for each item."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from peerprofile.importers import cells
+from peerprofile.importers.intake import Intake, LocalId, Scored
+from peerprofile.importers.rows import LeftOut, Row, Table
+from peerprofile.importers.scales import Scale
+from peerprofile.taste.items import Item
+
+
+@dataclass(frozen=True, kw_only=True)
+class Service:
+    """How to recognise and read one service's table. Columns are named as `rows.column` does."""
+
+    name: str
+    # The columns that all of its files have. "a|b" stands for either.
+    columns: tuple[str, ...]
+    # The column of the person's own score, and the best score. None if each person picks theirs.
+    rating: tuple[str, ...]
+    scale: float | None
+    item: Callable[[Row], Item]
+    # Whether a row with no score was seen all the same, and what the report says if it was not.
+    seen: Callable[[Row], bool] = lambda row: False
+    unseen: str = "not rated"
+    # Most services write 0 for an item that is not rated.
+    zero_is_a_score: bool = False
+    # An id that the item needs only where the file has another of its name.
+    local_id: Callable[[Row], LocalId] = lambda row: None
+    # A column that shows the file to be the service's own, if `columns` fit a home-made one too.
+    proof: str | None = None
+
+    def recognises(self, columns: frozenset[str]) -> bool:
+        return all(not columns.isdisjoint(either.split("|")) for either in self.columns)
+
+    def read(self, table: Table, intake: Intake) -> None:
+        def read_row(row: Row) -> Scored:
+            read_score = cells.score if self.zero_is_a_score else cells.rated
+            score = read_score(row.get(*self.rating))
+            if score is None and not self.seen(row):
+                raise LeftOut(self.unseen)
+            return Scored(self.item(row), score, self.local_id(row))
+
+        is_firm = self.proof is None or self.proof in table.columns
+        intake.read(table, self.name, read_row, Scale(self.scale, is_firm, self.scale is None))
