@@ -2,6 +2,7 @@
 
 import pytest
 
+from peerprofile.api import routes
 from peerprofile.protocol.addresses import Address
 from tests.support.sockets import http, needs_ipv6, send
 
@@ -29,7 +30,7 @@ async def call(daemon, line, **headers):
 async def test_every_route_with_data_needs_the_token(daemon):
     public = {"/healthz", "/readyz", "/metrics", "/openapi.json"}
     token = token_of(daemon)
-    for route in Routes(daemon).table():
+    for route in routes.table():
         if route.path not in public:
             assert await call(daemon, f"{route.method} {route.path}") == 401, route
     for wrong in ("", "Bearer", "Bearer é", token[:-1], token + "x", token.split()[1]):
