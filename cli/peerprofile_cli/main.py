@@ -51,6 +51,11 @@ COMMANDS = {
     },
 }
 _PLACES: dict[str, str] = {n: p for group in COMMANDS.values() for n, p in group.items()}
+# Windows' shells leave *, ~ and %NAME% to the program, and click would expand them in every
+# argument, so that a title could take in the environment or a file's name. It may do so only for
+# these commands, whose arguments are paths.
+_TAKE_PATHS = {"import", "export", "crowd", "run", "config", "doctor", "service"}
+_TAKE_PATHS |= {"demo", "demo-user", "simulate", "evaluate", "paper"}
 
 
 class _Commands(click.Group):
@@ -91,8 +96,13 @@ def main() -> None:
     for library in ("OPENBLAS", "OMP", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     guard_stdout()
+    expand = _command_in(sys.argv[1:]) in _TAKE_PATHS
     try:
-        sys.exit(peerprofile.main(prog_name="peerprofile", standalone_mode=False))
+        sys.exit(
+            peerprofile.main(
+                prog_name="peerprofile", standalone_mode=False, windows_expand_args=expand
+            )
+        )
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message())
     except click.UsageError as error:
@@ -105,6 +115,16 @@ def main() -> None:
         _fail(str(error), 1)
     except click.Abort:
         sys.exit(130)
+
+
+def _command_in(arguments: list[str]) -> str | None:
+    words = iter(arguments)
+    for word in words:
+        if word == "--data":
+            next(words, None)
+        elif not word.startswith("-"):
+            return word
+    return None
 
 
 def _fail(message: str, code: int) -> None:

@@ -1,10 +1,8 @@
 """The open command."""
 
-import os
-import sys
-
 import click
 
+from peerprofile import system
 from peerprofile.client import Client
 from peerprofile.store.folder import Folder
 from peerprofile_cli.options import data_option
@@ -28,11 +26,7 @@ def open_page(no_browser: bool, folder: Folder) -> None:
 def _browse(link: str) -> bool:
     import webbrowser
 
-    # With no display, Python would start a text browser, which cannot run the page.
-    hints = ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")
-    if sys.platform not in ("darwin", "win32") and not any(map(os.environ.get, hints)):
-        return False
     try:
-        return webbrowser.open(link)
+        return system.has_desktop() and webbrowser.open(link)
     except (webbrowser.Error, OSError):
         return False

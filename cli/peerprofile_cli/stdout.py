@@ -11,17 +11,20 @@ import select
 import sys
 from typing import Any
 
+from peerprofile import system
 from peerprofile.errors import PeerprofileError
 
 _DESCRIPTOR = 1
 
 
 def guard_stdout() -> None:
-    stream = sys.stdout
+    encoding, stream = system.pipe_encoding(), sys.stdout
+    if encoding and isinstance(sys.stderr, io.TextIOWrapper):
+        sys.stderr.reconfigure(encoding=encoding, errors="backslashreplace")
     if not isinstance(stream, io.TextIOWrapper):
         return
     # A title may lie outside the terminal's alphabet.
-    stream.reconfigure(errors="replace")
+    stream.reconfigure(encoding=encoding, errors="replace")
     if stream is sys.__stdout__ and not stream.isatty():
         buffer: Any = _WholeWrites()
         sys.stdout = io.TextIOWrapper(buffer, stream.encoding, "replace", write_through=True)
@@ -42,8 +45,8 @@ class _WholeWrites(io.RawIOBase):
             except BlockingIOError:
                 select.select([], [_DESCRIPTOR], [])
             except OSError as error:
-                if error.errno == errno.EPIPE:  # as under `| head`, which click ends quietly
-                    raise
+                if system.is_broken_pipe(error):  # as under `| head`, which click ends quietly
+                    raise BrokenPipeError(errno.EPIPE, error.strerror) from None
                 raise PeerprofileError(
                     f"Cannot write the output: {error.strerror}. What was written is incomplete."
                 ) from None

@@ -13,11 +13,12 @@ from collections.abc import Callable, Coroutine
 from contextlib import suppress
 from typing import Any, NoReturn, TypeVar
 
+from peerprofile.system import raise_file_limit as raise_file_limit
+from peerprofile.system import stop_signals
+
 Result = TypeVar("Result")
 
-_ENOUGH_FILES = 16_384
 _OBJECTS_BETWEEN_SWEEPS = 20_000
-_SIGNALS = (signal.SIGTERM, signal.SIGINT)
 # Stopping takes no longer, even if an import or a stuck disk holds a thread. The store's
 # journal makes that safe.
 STOPPING_SECONDS = 1.7
@@ -26,14 +27,27 @@ _REPEAT_SECONDS = 900
 
 
 def run(main: Coroutine[Any, Any, Result]) -> Result:
-    try:
-        from uvloop import new_event_loop
-    except ImportError:
-        from asyncio import new_event_loop  # type: ignore[assignment]
     # At Python's default, a poll's own short-lived objects set off a quarter of its CPU in sweeps.
     gc.set_threshold(_OBJECTS_BETWEEN_SWEEPS)
-    with asyncio.Runner(loop_factory=new_event_loop) as runner:
+    with asyncio.Runner(loop_factory=_new_loop) as runner:
+        runner.get_loop().set_exception_handler(_unless_hung_up)
         return runner.run(main)
+
+
+def _new_loop() -> asyncio.AbstractEventLoop:
+    if sys.platform != "win32":
+        with suppress(ImportError):
+            import uvloop
+
+            return uvloop.new_event_loop()
+    return asyncio.new_event_loop()
+
+
+def _unless_hung_up(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """Windows' loop reports a fault when it closes a connection that the other end has reset."""
+    is_closing = "_call_connection_lost" in context["message"]
+    if not (is_closing and isinstance(context.get("exception"), OSError)):
+        loop.default_exception_handler(context)
 
 
 def exit_when_signalled() -> None:
@@ -42,7 +56,7 @@ def exit_when_signalled() -> None:
 
 
 async def until_signalled(work: Coroutine[Any, Any, None]) -> None:
-    """Cancel the work at the first SIGTERM or Ctrl-C, and let it clean up."""
+    """Cancel the work at the first signal to stop, and let it clean up."""
     task, loop = asyncio.create_task(work), asyncio.get_running_loop()
 
     def stop() -> None:
@@ -71,24 +85,8 @@ def exit_now() -> NoReturn:
 
 
 def _on_signals(handler: Callable[..., object] | signal.Handlers) -> None:
-    for number in _SIGNALS:
+    for number in stop_signals():
         signal.signal(number, handler)
-
-
-def raise_file_limit() -> int:
-    """How many files may now be open. macOS starts at 256, which one poll can use up."""
-    if sys.platform == "win32":
-        return _ENOUGH_FILES
-    import resource
-
-    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    for wanted in (_ENOUGH_FILES, 10_240, hard):
-        if soft == resource.RLIM_INFINITY or soft >= wanted:
-            break
-        with suppress(ValueError, OSError):
-            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
-            return wanted
-    return _ENOUGH_FILES if soft == resource.RLIM_INFINITY else soft
 
 
 class _JsonLines(logging.Formatter):

@@ -1,13 +1,13 @@
 """The data folder: where it is, the files in it, and the lock that its daemon holds."""
 
 import os
-import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import quote
 
+from peerprofile import system
 from peerprofile.errors import PeerprofileError
 
 # A command that looks at the lock holds it for a moment, so a daemon waits this long for it.
@@ -18,7 +18,8 @@ class Folder:
     """The paths of one peer's files. Making one touches nothing on the disk."""
 
     def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
-        self.path = Path(path or os.environ.get("PEERPROFILE_DATA") or _default()).expanduser()
+        chosen = path or os.environ.get("PEERPROFILE_DATA")
+        self.path = _from_home(Path(chosen)) if chosen else default_path()
         self.store = self.path / "peerprofile.db"
         self.settings = self.path / "settings.toml"
         self.key = self.path / "key"
@@ -39,11 +40,11 @@ class Folder:
         """Replace a file whole or not at all, readable by its owner alone."""
         draft = file.with_suffix(f".{os.getpid()}.new")
         try:
-            with open(draft, "w", opener=lambda name, flags: os.open(name, flags, 0o600)) as out:
-                out.write(text + "\n")
+            with open(draft, "wb", opener=lambda name, flags: os.open(name, flags, 0o600)) as out:
+                out.write(text.encode() + b"\n")
                 out.flush()
-                os.fsync(out.fileno())
-            draft.replace(file)
+                system.sync(out.fileno())
+            system.replace(draft, file)
         except OSError as error:
             with suppress(OSError):
                 draft.unlink()
@@ -54,7 +55,7 @@ class Folder:
     def read(self, file: Path, make: Callable[[], str] | None = None) -> str | None:
         """A small file's text. One that is missing is written from `make`, if that is given."""
         try:
-            return file.read_text(errors="replace").strip()
+            return file.read_text("utf-8", errors="replace").strip()
         except (FileNotFoundError, NotADirectoryError):
             if make is None:
                 return None
@@ -82,7 +83,7 @@ class Folder:
             ) from None
         try:
             deadline = time.monotonic() + _LOCK_SECONDS
-            while not _try_lock(descriptor, shared=False):
+            while not self._try_lock(descriptor):
                 if time.monotonic() > deadline:
                     raise PeerprofileError(
                         f"A daemon is already running on {self.path}. "
@@ -91,7 +92,7 @@ class Folder:
                 time.sleep(0.02)
             # An address that is there now was left by a crash, or copied from another folder.
             with suppress(OSError):
-                self.api.unlink()
+                system.remove(self.api)
             yield
         finally:
             os.close(descriptor)
@@ -103,27 +104,39 @@ class Folder:
         except OSError:
             return False
         try:
-            return not _try_lock(descriptor, shared=True)
+            return not system.try_lock(descriptor, shared=True)
+        except OSError:  # no daemon can start where there are no locks
+            return False
         finally:
             os.close(descriptor)
 
-
-def _try_lock(descriptor: int, *, shared: bool) -> bool:
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(descriptor, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | fcntl.LOCK_NB)
-    except OSError:
-        return False
-    return True
+    def _try_lock(self, descriptor: int) -> bool:
+        try:
+            return system.try_lock(descriptor, shared=False)
+        except OSError as error:
+            raise PeerprofileError(
+                f"The file system of {self.path} cannot lock files ({error.strerror}), as some "
+                "network and shared drives cannot. Choose a folder on a local disk with --data."
+            ) from None
 
 
-def _default() -> str:
+def default_path() -> Path:
+    """Where this system keeps a person's data for peerprofile."""
     import platformdirs  # slow to load, and most scripts name their folder
 
-    return platformdirs.user_data_dir("peerprofile", appauthor=False)
+    try:
+        return _from_home(Path(platformdirs.user_data_dir("peerprofile", appauthor=False)))
+    except (RuntimeError, PeerprofileError):  # newer and older platformdirs
+        raise PeerprofileError(
+            "This user has no home folder to keep the data in. "
+            "Name a data folder with --data or PEERPROFILE_DATA, or set HOME."
+        ) from None
+
+
+def _from_home(path: Path) -> Path:
+    try:
+        return path.expanduser()
+    except RuntimeError:
+        raise PeerprofileError(
+            f"Cannot tell where {path} is, since that user has no home folder. Give the whole path."
+        ) from None
