@@ -26,6 +26,7 @@ COMMANDS = {
     },
     "Your ratings": {
         "import": "importing:import_files",
+        "crowd": "crowd:crowd",
         "rate": "ratings:rate",
         "unrate": "ratings:unrate",
         "ratings": "ratings:ratings",
