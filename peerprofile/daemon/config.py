@@ -1,5 +1,6 @@
 """Where settings come from: defaults, the TOML file, the environment, then flags."""
 
+import json
 import os
 import tomllib
 from collections.abc import Iterable, Mapping
@@ -69,9 +70,11 @@ def _file(folder: Folder, chosen: Path | None) -> Iterable[tuple[str, Any, str]]
     if chosen is None and not os.path.exists(path):
         return
     try:
-        table = tomllib.loads(path.read_text("utf-8-sig"))
+        table = tomllib.loads(_decoded(path.read_bytes()))
     except OSError as error:
         raise PeerprofileError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    except UnicodeError:
+        raise PeerprofileError(f"{path} is not Unicode text. Save it as UTF-8.") from None
     except ValueError as error:
         raise PeerprofileError(f"{path} is not valid TOML: {error}. Mend that line.") from None
     for key, value in table.items():
@@ -80,6 +83,11 @@ def _file(folder: Folder, chosen: Path | None) -> Iterable[tuple[str, Any, str]]
         if name == "secret_file" and isinstance(value, str) and value:
             value = path.parent / os.path.expanduser(value)
         yield name, value, f"`{key}` in {path}"
+
+
+def _decoded(content: bytes) -> str:
+    """Notepad and PowerShell may save UTF-16. JSON's way of telling that suits TOML too."""
+    return content.decode(json.detect_encoding(content))
 
 
 def _environment() -> Iterable[tuple[str, Any, str]]:

@@ -112,3 +112,15 @@ def test_the_example_in_the_docs_is_valid(folder):
     [example] = re.findall(r"(?s)```toml\n(.*?)```", DOCS.read_text())
     folder.settings.write_text(example)
     assert set(configure(folder).sources) == set(tomllib.loads(example))
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-be", "utf-8-sig"])
+def test_a_settings_file_may_be_saved_as_windows_saves_it(tmp_path, encoding):
+    (tmp_path / "settings.toml").write_bytes("voters = 100\r\n".encode(encoding))
+    assert configure(Folder(tmp_path)).settings.voters == 100
+
+
+def test_a_settings_file_in_a_code_page_is_to_be_saved_again(tmp_path):
+    (tmp_path / "settings.toml").write_bytes("# café\nvoters = 100\n".encode("cp1252"))
+    with pytest.raises(PeerprofileError, match="Save it as UTF-8"):
+        configure(Folder(tmp_path))

@@ -6,6 +6,8 @@ export const KINDS = {
   episode: "Episodes",
   book: "Books",
   artist: "Artists",
+  album: "Albums",
+  game: "Games",
   other: "Other",
 };
 export const STATES = { alone: "Alone", learning: "Learning", settled: "Settled" };
