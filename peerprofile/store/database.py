@@ -70,8 +70,7 @@ def _prepare(db: sqlite3.Connection, folder: Folder, check: bool) -> None:
     version = _version(db, path)
     behind = version < len(migrations.STEPS)
     # An older daemon cannot read a migrated store, and would go on sharing what was made private.
-    # Today's daemon writes its `api` file only after it has opened the store.
-    if behind and version > 0 and folder.is_locked() and folder.api.exists():
+    if behind and version > 0 and not folder.holds_lock and folder.is_locked():
         raise PeerprofileError(
             f"An older peerprofile is still running on {folder.path}. Nothing was changed. "
             "Stop it, start it again with `peerprofile run`, and repeat this command."

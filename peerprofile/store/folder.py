@@ -26,6 +26,7 @@ class Folder:
         self.token = self.path / "token"
         self.lock = self.path / "lock"
         self.api = self.path / "api"
+        self.holds_lock = False  # true inside `locked`
 
     def create(self) -> None:
         try:
@@ -93,8 +94,10 @@ class Folder:
             # An address that is there now was left by a crash, or copied from another folder.
             with suppress(OSError):
                 system.remove(self.api)
+            self.holds_lock = True
             yield
         finally:
+            self.holds_lock = False
             os.close(descriptor)
 
     def is_locked(self) -> bool:

@@ -64,6 +64,13 @@ def test_a_released_data_folder_opens_whole(released, today, peers):
     wait_for(lambda: friend.live_recommendations() == {"Amélie (2001)"})
 
 
+def test_a_released_daemon_with_no_api_keeps_its_store_too(released, today, peers):
+    old = peers.start(released, "old")
+    (old.path / "api").unlink()  # as with --api off
+    with pytest.raises(AssertionError, match="An older peerprofile is still running"):
+        today.cli("--data", old.path, "rate", "Alien (1979)", 5)
+
+
 def test_an_upgrade_leaves_a_released_daemon_that_still_runs_its_store(released, today, peers):
     """A change that the daemon could not read must be refused, and not reported as made."""
     old = peers.start(released, "old", ratings=COMMON)
