@@ -6,7 +6,7 @@ moves only its own entries. Anything more takes two voters who agree.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,6 +63,18 @@ class Tally:
         rated[(agreeing < 2) & (agreeing < self.votes)] = -1
         direct = of_key[self._column_keys]
         return np.where(direct >= 0, direct, rated)
+
+    def look_up(self, find: Callable[[NDArray[np.uint64]], Indices]) -> Indices:
+        """For each column, the number that `find` gives for one of its hashed keys, or -1."""
+        of_key = find(self._hashes)
+        of_entry = np.maximum.reduceat(of_key[self._keys], self._starts)
+        found = np.full(self.items, -1)
+        np.maximum.at(found, self._column, of_entry)
+        same = (of_entry == found[self._column]).nonzero()[0]
+        agreeing = self._count(self._column[same], self._voter[same], self.items)
+        found[(agreeing < 2) & (agreeing < self.votes)] = -1
+        direct = of_key[self._column_keys]
+        return np.where(direct >= 0, direct, found)
 
     def item(self, column: int) -> Item | None:
         """The column's item as most voters spell it, with an IMDb id if one of those gave it."""
