@@ -2,8 +2,9 @@
 
 import os
 import sqlite3
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import click
@@ -12,8 +13,9 @@ from peerprofile.errors import NotRunningError, PeerprofileError
 from peerprofile.store import ratings as stored
 from peerprofile.store.database import open_store
 from peerprofile.store.folder import Folder
+from peerprofile.store.lookup import DoubtfulRating, Lookup
 from peerprofile.taste.items import KINDS
-from peerprofile.taste.matching import is_opaque
+from peerprofile.taste.matching import is_opaque, title_and_maker
 from peerprofile.taste.ratings import Rating
 from peerprofile_cli.options import data_option, json_option
 from peerprofile_cli.output import print_json, say
@@ -61,23 +63,47 @@ def _answer(rating: Rating, sentence: str, as_json: bool) -> None:
 def rate(item: str, stars: str, private: bool | None, as_json: bool, folder: Folder) -> None:
     """Give an item 0.5 to 5 stars.
 
-    An item that you already have can be typed loosely, as in "the matrix 1999".
-    Name a new one in full, so that it matches other people's:
+    An item that you, a crowd or a friend has can be typed loosely, as in "the matrix 1999" or
+    "Kindred by Octavia Butler". Name any other in full, so that it matches other people's:
 
     \b
       "Heat (1995)"    "Fargo (2014 series)"    "Low (artist)"
-      "Dune (book by Frank Herbert)"
+      "Dune (book by Frank Herbert)"    "Trust (album by Low)"    "Azul (2017 game)"
     """
     try:
         value = float(stars.replace(",", "."))
     except ValueError:
         raise click.UsageError(f'"{stars}" is not a rating: give 0.5 to 5 stars') from None
     with _changing(folder) as db:
-        rating = stored.rate(db, item, value, private)
+        rating = Lookup(db, folder).rate(item, value, private)
     stars = f"{value:g} star{'' if value == 1 else 's'}{', private' if rating.private else ''}"
-    _answer(rating, f"Rated {rating.item.label}: {stars}.", as_json)
-    if is_opaque(rating.item) and not as_json:
-        say('It matches only this exact spelling. A film is named with its year: "Heat (1995)".')
+    if as_json:
+        print_json(rating.to_json())
+        return
+    say(f"Rated {rating.item.label}: {stars}.")
+    if is_opaque(rating.item):
+        say(f"It matches only this exact spelling. {_how_to_name(rating.item.title)}")
+    if isinstance(rating, DoubtfulRating):
+        names = " or ".join(f'"{name}"' for name in rating.did_you_mean)
+        say(f'Did you mean {names}? Then rate that, and run `peerprofile unrate "{rating.name}"`.')
+
+
+def _how_to_name(typed: str) -> str:
+    film = 'A film is named with its year: "Heat (1995)".'
+    if not title_and_maker(typed):
+        return film
+    return f'{film} A book is named with its author: "Dune (book by Frank Herbert)".'
+
+
+@click.command()
+@click.argument("item")
+@json_option
+@data_option
+def seen(item: str, as_json: bool, folder: Folder) -> None:
+    """Say that you know an item, without rating it. `unrate` undoes it."""
+    with _changing(folder) as db:
+        rating = Lookup(db, folder).mark_seen(item)
+    _answer(rating, f"You have seen {rating.item.label}. It will not be recommended.", as_json)
 
 
 @click.command()
@@ -98,7 +124,7 @@ def unrate(item: str, as_json: bool, folder: Folder) -> None:
 def dismiss(item: str, as_json: bool, folder: Folder) -> None:
     """Stop recommending an item. `unrate` undoes it."""
     with _changing(folder) as db:
-        rating = stored.dismiss(db, item)
+        rating = Lookup(db, folder).dismiss(item)
     _answer(rating, f"{rating.item.label} will not be recommended.", as_json)
 
 
@@ -160,6 +186,7 @@ def _notes(rating: Rating) -> str:
         "dismissed": rating.dismissed,
         "seen": rating.stars is None and not rating.dismissed,
         "from plays" if rating.item.kind == "artist" else "from a heart": rating.inferred,
+        "kind guessed": rating.guessed,
     }
     return "".join(f"  · {note}" for note, applies in notes.items() if applies)
 
@@ -183,10 +210,27 @@ def export(file: Path | None, as_json: bool, folder: Folder) -> None:
     if file.resolve() in (folder.store.resolve(), folder.key.resolve()):
         raise PeerprofileError(f"{file} belongs to the data folder. Export to another file.")
     try:
-        with open(file, "wb", opener=lambda name, flags: os.open(name, flags, 0o600)) as out:
-            out.write(text.encode())
+        _write_whole(file, text.encode())
     except OSError as error:
         raise PeerprofileError(
             f"Cannot write {file}: {error.strerror}. Check the folder, its space and permissions."
         ) from None
     say(f"Wrote {file}.")
+
+
+def _write_whole(file: Path, content: bytes) -> None:
+    """Replace a file only once the new one is on the disk, so that an earlier backup survives."""
+    if file.exists() and not file.is_file():  # a device or a pipe
+        file.write_bytes(content)
+        return
+    target = file.resolve()
+    descriptor, draft = tempfile.mkstemp(".part", dir=target.parent)
+    try:
+        with open(descriptor, "wb") as out:
+            out.write(content)
+            out.flush()
+            os.fsync(descriptor)
+        os.replace(draft, target)
+    finally:
+        with suppress(FileNotFoundError):
+            os.unlink(draft)

@@ -189,8 +189,8 @@ class Intake:
             self.report.skipped_rows.append(SkippedRow(file.file, row, reason))
 
     def _check_size(self, file: FileRead, pending: int) -> None:
-        held = (self._taken, self._guessed, self._history, self.plays)
-        if pending + sum(map(len, held)) > limits.RATINGS:
+        held = len(self._taken) + len(self._guessed) + len(self._history) + len(self.plays)
+        if pending + held > limits.RATINGS:
             raise _too_many(file, f"{limits.RATINGS:,} ratings")
 
     def _warn_of_unused_options(self) -> None:

@@ -1,26 +1,43 @@
 """All of a person's ratings, private ones too, laid out for ranking. This never leaves them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from peerprofile.taste.ballots import hashed_keys
+from peerprofile.taste.items import Item
+from peerprofile.taste.matching import listed_as
 from peerprofile.taste.ratings import DEFAULT_LIKE, Rating
 from peerprofile.taste.seen import SeenItems
 
 
 class History:
-    """The asker's ratings as arrays, with an index from hashed keys to ratings."""
+    """The asker's ratings as arrays, with an index from hashed keys to ratings.
 
-    def __init__(self, ratings: Sequence[Rating], like: float = DEFAULT_LIKE) -> None:
+    `lookup` gives an item as a catalogue lists it. Its ids and titles then count as the rating's.
+    """
+
+    def __init__(
+        self,
+        ratings: Sequence[Rating],
+        like: float = DEFAULT_LIKE,
+        lookup: Callable[[Item], Item | None] | None = None,
+    ) -> None:
         self.ratings = ratings
+        self.like = like
         self.rated = sum(rating.stars is not None for rating in ratings)
-        self.seen = SeenItems(rating.item for rating in ratings)
         self.liked = np.array([rating.is_like(like) for rating in ratings], np.bool_)
         self.weights = np.array([_weight(rating, like) for rating in ratings], np.float32)
-        keys = np.frombuffer(b"".join(k for r in ratings for k in hashed_keys(r.item)), "<u8")
-        owners = np.repeat(np.arange(len(ratings)), [len(r.item.keys) for r in ratings] or 0)
+        # For each rating, its listing in the catalogue, and its item under all known names.
+        self.listed = [listed_as(r.item, lookup) if lookup else None for r in ratings]
+        self.items = [
+            rating.item.also_listed_as(listed) if listed else rating.item
+            for rating, listed in zip(ratings, self.listed, strict=True)
+        ]
+        self.seen = SeenItems(self.items)
+        keys = np.frombuffer(b"".join(key for i in self.items for key in hashed_keys(i)), "<u8")
+        owners = np.repeat(np.arange(len(ratings)), [len(item.keys) for item in self.items] or 0)
         order = keys.argsort()
         self._keys, self._owners = keys[order], owners[order]
 

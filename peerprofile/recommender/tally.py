@@ -6,16 +6,24 @@ moves only its own entries. Anything more takes two voters who agree.
 """
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, lru_cache
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
+from peerprofile.recommender.bridges import Claim, Entry, believed
 from peerprofile.recommender.history import History
-from peerprofile.taste.ballots import Ballot, hashed_keys, open_item
+from peerprofile.taste.ballots import Ballot, hashed_key, hashed_keys, open_item, title_of
 from peerprofile.taste.items import KINDS, Item
+from peerprofile.taste.titles import NUMBER_WORDS, number_style
 
 Indices = NDArray[np.intp]
+Hashes = NDArray[np.uint64]
+
+# The most voted columns, whose titles are compared with the asker's: all of eight full ballots.
+_NEAR_COLUMNS = 2048
 
 
 class Tally:
@@ -30,8 +38,11 @@ class Tally:
         counts = np.frombuffer(b"".join(b.counts for b in ballots), np.uint8).astype(np.intp)
         kinds = np.frombuffer(b"".join(b.kinds for b in ballots), np.uint8)
         self._starts = counts.cumsum() - counts
+        self._entry_of_key = np.repeat(np.arange(len(counts)), counts)
+        self._open = lru_cache(maxsize=1024)(open_item)
         hashes = np.frombuffer(b"".join(b.keys for b in ballots), "<u8")
-        self._hashes, self._keys = np.unique(hashes, return_inverse=True)
+        self._hashes, self._keys = np.unique(self._with_numbers_apart(hashes), return_inverse=True)
+        self._is_number = _is_number_key(self._hashes)
         self._voter = np.repeat(np.arange(self.voters), [len(b.items) for b in ballots])
 
         self._picks = self._pick(np.repeat(self._voter, counts), counts)
@@ -55,43 +66,113 @@ class Tally:
     def rated(self, history: History) -> Indices:
         """For each column, the place of the person's own rating of it, or -1."""
         of_key = history.find(self._hashes)
-        of_entry = np.maximum.reduceat(of_key[self._keys], self._starts)
-        matched = (of_entry >= 0).nonzero()[0]
-        agreeing = self._count(self._column[matched], self._voter[matched], self.items)
-        rated = np.full(self.items, -1)
-        rated[self._column[matched]] = of_entry[matched]
-        rated[(agreeing < 2) & (agreeing < self.votes)] = -1
-        direct = of_key[self._column_keys]
-        return np.where(direct >= 0, direct, rated)
+        # Such a key stands for both "9" and "Nine", so the titles must be compared.
+        of_key[self._is_number] = -1
+        rated, of_entry = self._agreed(of_key)
+        bridged = believed(
+            self._claims(of_entry, rated),
+            lambda place: None if history.listed[place] else history.items[place],
+            lambda column: self._entries(self._column == column),
+            lambda place: self._entries(of_entry == place),
+        )
+        rated[list(bridged)] = list(bridged.values())
+        for column, place in list(self._near(history, rated)):
+            rated[column] = place
+        return rated
+
+    def is_known(self, column: int, history: History) -> bool:
+        """Whether the person knows the column's item, under any name that may be its.
+
+        One voter's aliases cannot hide what others vote for: it takes two, or all of them.
+        """
+        spellings = self._spellings(column)
+        knowing = sum(count for item, count in spellings if item in history.seen)
+        return knowing >= min(2, sum(count for _, count in spellings))
 
     def look_up(self, find: Callable[[NDArray[np.uint64]], Indices]) -> Indices:
         """For each column, the number that `find` gives for one of its hashed keys, or -1."""
-        of_key = find(self._hashes)
-        of_entry = np.maximum.reduceat(of_key[self._keys], self._starts)
-        found = np.full(self.items, -1)
-        np.maximum.at(found, self._column, of_entry)
-        same = (of_entry == found[self._column]).nonzero()[0]
-        agreeing = self._count(self._column[same], self._voter[same], self.items)
-        found[(agreeing < 2) & (agreeing < self.votes)] = -1
-        direct = of_key[self._column_keys]
-        return np.where(direct >= 0, direct, found)
+        return self._agreed(find(self._hashes))[0]
 
     def item(self, column: int) -> Item | None:
         """The column's item as most voters spell it, with an IMDb id if one of those gave it."""
-        key = self._hashes[self._column_keys[column]].tobytes()
-        entries = (self._column == column).nonzero()[0].tolist()
-        spellings = Counter(packed for _, packed in self._by_voter(entries).items())
-        opened = [(open_item(packed), count) for packed, count in spellings.most_common()]
-        true = [(item, count) for item, count in opened if item and key in hashed_keys(item)]
+        key, spellings = self._key(column), self._spellings(column)
         support = Counter[str]()
-        for item, count in true:
+        for item, count in spellings:
             support[item.marks[0]] += count
-        items = (item for item, _ in true)
-        return max(items, key=lambda i: (support[i.marks[0]], bool(i.url)), default=None)
 
-    def _by_voter(self, entries: list[int]) -> dict[int, bytes]:
-        voters = self._voter[entries].tolist()
-        return {voter: self._packed[entry] for voter, entry in zip(voters, entries, strict=True)}
+        def standing(item: Item) -> tuple[int, bool, bool]:
+            return support[item.marks[0]], _counted_keys(item)[0] == key, bool(item.url)
+
+        return max((item for item, _ in spellings), key=standing, default=None)
+
+    def _agreed(self, of_key: Indices) -> tuple[Indices, Indices]:
+        """From a number for each key, or -1, the number for each column and for each entry.
+
+        A column takes that of its own key, or else one that two of its voters agree on, or all.
+        """
+        of_entry = np.maximum.reduceat(of_key[self._keys], self._starts)
+        found = np.full(self.items, -1)
+        np.maximum.at(found, self._column, of_entry)
+        same = ((of_entry >= 0) & (of_entry == found[self._column])).nonzero()[0]
+        agreeing = self._count(self._column[same], self._voter[same], self.items)
+        found[(agreeing < 2) & (agreeing < self.votes)] = -1
+        direct = of_key[self._column_keys]
+        return np.where(direct >= 0, direct, found), of_entry
+
+    def _key(self, column: int) -> bytes:
+        return bytes(self._hashes[self._column_keys[column]].tobytes())
+
+    def _spellings(self, column: int) -> list[tuple[Item, int]]:
+        """The items in a column whose keys are as their ballots said, each with its votes."""
+        entries = (self._column == column).nonzero()[0].tolist()
+        voters, key = self._voter[entries].tolist(), self._key(column)
+        by_voter = {voter: self._packed[n] for voter, n in zip(voters, entries, strict=True)}
+        opened = ((self._open(p), n) for p, n in Counter(by_voter.values()).most_common())
+        return [(item, count) for item, count in opened if item and key in _counted_keys(item)]
+
+    def _entries(self, wanted: NDArray[np.bool_]) -> list[Entry]:
+        return list(filter(None, map(self._entry, wanted.nonzero()[0].tolist())))
+
+    def _entry(self, entry: int) -> Entry | None:
+        item = self._open(self._packed[entry])
+        return Entry(int(self._voter[entry]), item) if item else None
+
+    def _claims(self, of_entry: Indices, rated: Indices) -> Iterator[Claim]:
+        """The entries that share one key with a rating, and another with a column not rated."""
+        column_of_key = np.full(len(self._hashes), -1)
+        column_of_key[self._column_keys] = np.where(rated < 0, np.arange(self.items), -1)
+        columns = column_of_key[self._keys]
+        claiming = (columns >= 0) & (of_entry[self._entry_of_key] >= 0)
+        for entry, column in zip(
+            self._entry_of_key[claiming].tolist(), columns[claiming].tolist(), strict=True
+        ):
+            if witness := self._entry(entry):
+                yield Claim(column, int(of_entry[entry]), witness)
+
+    def _near(self, history: History, rated: Indices) -> Iterator[tuple[int, int]]:
+        """The columns that are a rating with another year, subtitle, kind or order of authors."""
+        entry_of_column = np.zeros(self.items, np.intp)
+        entry_of_column[self._column] = np.arange(len(self._column))
+        columns = np.argsort(-self.votes, kind="stable")[:_NEAR_COLUMNS]
+        columns = columns[rated[columns] < 0] if history.ratings else columns[:0]
+        for column, entry in zip(columns.tolist(), entry_of_column[columns].tolist(), strict=True):
+            if not history.seen.may_hold(title_of(self._packed[entry])):
+                continue
+            place = history.seen.place_of(item) if (item := self.item(column)) else None
+            if place is None or not self.is_known(column, history):
+                continue
+            # A voter who likes both this and the rated item itself shows that they are two.
+            if not np.isin(self.rows[rated[self.columns] == place], self.voters_for(column)).any():
+                yield column, place
+
+    def _with_numbers_apart(self, hashes: Hashes) -> Hashes:
+        """Gives a title such as "Nine" a key of its own, apart from that of "9"."""
+        hashes = hashes.copy()
+        for n in _is_number_key(hashes).nonzero()[0].tolist():
+            item = self._open(self._packed[self._entry_of_key[n]])
+            if item and (keys := _counted_keys(item)) != hashed_keys(item):
+                hashes[n] = int.from_bytes(keys[0], "little")
+        return hashes
 
     def _pick(self, voter_of_key: Indices, counts: Indices) -> Indices:
         """For each entry, the key of its column."""
@@ -123,3 +204,26 @@ class Tally:
     def _count(self, values: Indices, voters: Indices, size: int) -> Indices:
         """How many different voters gave each value."""
         return np.bincount(self._distinct(values, voters)[0], minlength=size)
+
+
+def _counted_keys(item: Item) -> list[bytes]:
+    """The item's hashed keys, the first being another if the title is a number in words."""
+    keys = hashed_keys(item)
+    if number_style(item.title) == "word" and _is_number_key(np.frombuffer(keys[0], "<u8"))[0]:
+        keys[0] = hashed_key(f"{item.marks[0]} in words")
+    return keys
+
+
+def _is_number_key(hashes: Hashes) -> NDArray[np.bool_]:
+    keys = _number_keys()
+    found: NDArray[np.bool_] = keys.take(keys.searchsorted(hashes), mode="clip") == hashes
+    return found
+
+
+@cache
+def _number_keys() -> Hashes:
+    """The hashed keys of all titles that are a number which normalising also reads in words."""
+    details = [("artist", ""), *product(("film", "series", "game"), ("", *range(1900, 2060)))]
+    numbers = range(1, len(NUMBER_WORDS) + 1)
+    keys = (hashed_key(f"{kind}:{n}:{year}") for kind, year in details for n in numbers)
+    return np.sort(np.frombuffer(b"".join(keys), "<u8"))

@@ -3,8 +3,8 @@
 import json
 import sqlite3
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 from weakref import WeakValueDictionary
@@ -12,7 +12,7 @@ from weakref import WeakValueDictionary
 from peerprofile.errors import PeerprofileError
 from peerprofile.store.database import transaction
 from peerprofile.taste.items import Item
-from peerprofile.taste.matching import find
+from peerprofile.taste.matching import find, is_opaque
 from peerprofile.taste.merging import RatingSet
 from peerprofile.taste.ratings import Rating
 from peerprofile.taste.titles import normalise
@@ -45,6 +45,45 @@ def add(db: sqlite3.Connection, ratings: Iterable[Rating]) -> int:
         return _write(db, before, collection.ratings)
 
 
+def apply_import(
+    db: sqlite3.Connection, merge: Callable[[Mapping[int, Rating]], dict[int, Rating]]
+) -> None:
+    """Replace the ratings by what `merge` makes of them, and remember how to undo that."""
+    with transaction(db):
+        before = _read(db)
+        after = merge(before)
+        changed = [n for n in before.keys() | after.keys() if before.get(n) != after.get(n)]
+        if not changed:  # A repeat leaves the import before it to be undone.
+            return
+        db.execute("DELETE FROM last_import")
+        _write(db, before, after)
+        # The number of a rating that joined another may be used again, so it is kept negated.
+        rows = (
+            (n if n in after else -n, json.dumps(_to_row(before[n])) if n in before else None)
+            for n in changed
+        )
+        db.executemany("INSERT INTO last_import VALUES (?, ?)", rows)
+
+
+def undo_import(db: sqlite3.Connection) -> dict[str, int]:
+    """Take back the last import, except for the items that have been changed since."""
+    with _editing(db) as ratings:
+        rows = db.execute("SELECT number, was FROM last_import ORDER BY number DESC").fetchall()
+        if not rows:
+            raise PeerprofileError("There is no import to undo.")
+        for number, was in rows:
+            if was is None:
+                ratings.pop(number, None)
+                continue
+            if number < 0:
+                number = max(ratings) + 1 if -number in ratings else -number
+            with _readable():
+                ratings[number] = _from_row(*json.loads(was))
+        db.execute("DELETE FROM last_import")
+    removed = sum(was is None for _, was in rows)
+    return {"removed": removed, "restored": len(rows) - removed}
+
+
 def rate(
     db: sqlite3.Connection, item: str | Item, stars: float, private: bool | None = None
 ) -> Rating:
@@ -60,6 +99,11 @@ def rate(
         raise PeerprofileError(f"{stars} is not a rating. Give a number from 0.5 to 5.")
 
     return _change(db, item, change, create=True)
+
+
+def mark_seen(db: sqlite3.Connection, item: str | Item) -> Rating:
+    """Note that the person knows an item. Any stars that it has stay."""
+    return _change(db, item, lambda old: replace(old, dismissed=False), create=True)
 
 
 def dismiss(db: sqlite3.Connection, item: str | Item) -> Rating:
@@ -104,41 +148,50 @@ def _locate(ratings: dict[int, Rating], item: str | Item, *, create: bool) -> in
             raise PeerprofileError(
                 f'That is not an item: {error}. Name one like "Heat (1995)".'
             ) from None
+        # "Catan (game)" may be an id from before there were games, which then keeps its name.
+        named = [n for n in found if ratings[n].name == item.strip()]
+        found = [n for n in named if is_opaque(ratings[n].item)] or named or found
         if len(found) > 1:
             names = "; ".join(ratings[number].name for number in found)
             raise PeerprofileError(f'"{item}" fits {len(found)} items: {names}. Name one in full.')
         if found:
             return found[0]
         item = Item.parse(item)
-    collection = RatingSet(ratings)
-    number = collection.add(Rating(item, None))
-    if not ratings.keys() <= collection.ratings.keys():
-        # The item may come from a ballot, whose word must not join two of the person's ratings.
-        return _locate(ratings, item.name, create=create)
-    if number not in ratings and not create:
+    else:
+        # It may come from a ballot, whose word must not join or rename the person's ratings.
+        with suppress(PeerprofileError):
+            return _locate(ratings, Rating(item, None, namesake=True).name, create=False)
+    if not create:
         part = normalise(item.title)
         close = [rating.name for rating in ratings.values() if part in normalise(rating.item.title)]
         advice = "`peerprofile ratings --all` lists them."
         if close:
             advice = f"Did you mean {'; '.join(close[:5])}?"
         raise PeerprofileError(f'"{item.name}" is not among your ratings. {advice}')
-    ratings.clear()
-    ratings.update(collection.ratings)
+    collection = RatingSet(ratings)
+    if (number := collection.number_of(item)) is None:
+        ratings[number := max(ratings, default=0) + 1] = Rating(item, None)
     return number
 
 
 def _read(db: sqlite3.Connection) -> dict[int, Rating]:
     rows = db.execute(f"SELECT {_COLUMNS} FROM ratings ORDER BY number").fetchall()
-    try:
+    with _readable():
         ratings = {row[0]: _from_row(*row[1:]) for row in rows}
-    except (ValueError, TypeError) as error:
-        raise sqlite3.DatabaseError(f"a rating is unreadable: {error}") from None
     names = Counter(rating.item.name for rating in ratings.values())
     if len(names) < len(ratings):
         for number, rating in ratings.items():
             if names[rating.item.name] > 1:
                 ratings[number] = replace(rating, namesake=True)
     return ratings
+
+
+@contextmanager
+def _readable() -> Iterator[None]:
+    try:
+        yield
+    except (ValueError, TypeError) as error:
+        raise sqlite3.DatabaseError(f"a rating is unreadable: {error}") from None
 
 
 def _write(db: sqlite3.Connection, before: dict[int, Rating], after: dict[int, Rating]) -> int:
@@ -148,7 +201,9 @@ def _write(db: sqlite3.Connection, before: dict[int, Rating], after: dict[int, R
         db.executemany("DELETE FROM ratings WHERE number = ?", gone)
         db.executemany(f"REPLACE INTO ratings ({_COLUMNS}) VALUES (?,?,?,?,?,?,?,?,?,?,?,?)", rows)
         # Undoing an import must not undo what came after it, or remember what was forgotten.
-        db.executemany("DELETE FROM last_import WHERE number = ?", gone + [r[:1] for r in rows])
+        if db.execute("SELECT 1 FROM last_import").fetchone():
+            numbers = gone + [row[:1] for row in rows]
+            db.executemany("DELETE FROM last_import WHERE number = ?", numbers)
         db.execute("UPDATE revision SET number = number + 1")
     return len(rows)
 

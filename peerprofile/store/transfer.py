@@ -1,9 +1,10 @@
-"""Ratings into the store from files, and out of it again."""
+"""Moves ratings into the store from files, and out of it again."""
 
 import sqlite3
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import IO
 
+from peerprofile.crowd.catalogue import Catalogue
 from peerprofile.importers import own_export
 from peerprofile.importers.files import Given
 from peerprofile.importers.formats import read_ratings
@@ -12,7 +13,9 @@ from peerprofile.importers.report import Report
 from peerprofile.store import ratings
 from peerprofile.store.database import open_store
 from peerprofile.store.folder import Folder
+from peerprofile.store.lookup import listings_in
 from peerprofile.taste.merging import RatingSet
+from peerprofile.taste.ratings import Rating
 
 
 def import_files(
@@ -28,12 +31,9 @@ def import_files(
         return report
     with open_store(folder) as db:
         if options.dry_run:
-            before = dict(enumerate(ratings.load(db)))
-            after = RatingSet(before)
-            after.add_all(found)
-            report.changed = sum(before.get(n) != rating for n, rating in after.ratings.items())
+            _merge(dict(enumerate(ratings.load(db))), found, folder, report)
         else:
-            report.changed = ratings.add(db, found)
+            ratings.apply_import(db, lambda before: _merge(before, found, folder, report))
     return report
 
 
@@ -47,3 +47,21 @@ def import_upload(
 def export_text(db: sqlite3.Connection, *, as_json: bool = False) -> str:
     """Everything rated, seen or dismissed, as CSV or JSON that an import reads back."""
     return (own_export.to_json if as_json else own_export.to_csv)(ratings.load(db))
+
+
+def _merge(
+    before: Mapping[int, Rating], found: list[Rating], folder: Folder, report: Report
+) -> dict[int, Rating]:
+    """The store's ratings once the import has joined them. The report is told what changed."""
+    if not before:
+        report.changed = len(found)
+        return dict(enumerate(found, 1))
+    after = RatingSet(before)
+    after.add_distinct(found, listings_in(Catalogue.of(folder.path)))
+    report.note_joins(after.joins)
+    for number, rating in after.ratings.items():
+        if (old := before.get(number)) != rating:
+            report.changed += 1
+            if old and old.stars is not None and old.stars != rating.stars:
+                report.replaced.append((rating, old.stars))
+    return after.ratings

@@ -18,8 +18,12 @@ from peerprofile.taste.items import KINDS, Item
 _KEY_COUNTS = bytes(range(1, limits.ITEM_KEYS + 1))
 
 
+def hashed_key(key: str) -> bytes:
+    return blake2b(key.encode(), digest_size=8).digest()
+
+
 def hashed_keys(item: Item) -> list[bytes]:
-    return [blake2b(key.encode(), digest_size=8).digest() for key in item.keys]
+    return list(map(hashed_key, item.keys))
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,15 @@ class Ballot:
     def version(self) -> bytes:
         content = b"".join((self.keys, *self.items))
         return blake2b(content, digest_size=8).digest()
+
+
+def title_of(packed: bytes) -> str:
+    """The title of one of a ballot's items, unchecked. It is far quicker than `open_item`."""
+    try:
+        title = msgpack.unpackb(packed, use_list=False)[1]
+    except (ValueError, TypeError, LookupError, msgpack.UnpackException):
+        return ""
+    return title[: limits.TITLE_LENGTH] if type(title) is str else ""
 
 
 def open_item(packed: bytes) -> Item | None:

@@ -113,6 +113,11 @@ class Item:
             return self
         return replace(self, ids=all_ids, aliases=all_aliases)
 
+    def also_listed_as(self, listed: "Item") -> Self:
+        """This item with the ids and titles that a catalogue has for it, and any missing year."""
+        item = self if self.year or not listed.year else replace(self, year=listed.year)
+        return item.also(listed.ids, (listed.title, *listed.aliases))
+
     @property
     def name(self) -> str:
         """What `parse` and `peerprofile rate` take: the `item` field of JSON."""

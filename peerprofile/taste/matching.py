@@ -1,10 +1,11 @@
 """Tells whether two items are one, and finds the item that a person typed."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from peerprofile.taste.authors import share_an_author, wrote
-from peerprofile.taste.items import MADE_KINDS, Item
+from peerprofile.taste.items import MADE_KINDS, YEARS, Item
 from peerprofile.taste.titles import normalise, number_style, split_aliases, surname
 
 # Ids of which an item has only one, the most trusted first. A book has many ISBNs.
@@ -62,6 +63,16 @@ def titles_of(item: Item) -> set[str]:
 def is_opaque(item: Item) -> bool:
     """Whether it is only an id. A title of unknown kind carries itself as an alias."""
     return item.kind == "other" and not item.aliases
+
+
+def listed_as(item: Item, lookup: Callable[[Item], Item | None]) -> Item | None:
+    """The item in a catalogue, even if that gives a neighbouring year, or calls it a film."""
+    if (listed := lookup(item)) or item.kind not in ("film", "series") or not item.year:
+        return listed
+    near = [replace(item, year=year) for year in (item.year - 1, item.year + 1) if year in YEARS]
+    near.append(replace(item, kind="series" if item.kind == "film" else "film"))
+    found = set(filter(None, map(lookup, near)))
+    return found.pop() if len(found) == 1 else None
 
 
 def find(typed: str, items: Sequence[Item]) -> list[int]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -50,19 +50,33 @@ class RatingSet:
         """Put a rating over any earlier one of the same item, and give its number."""
         return self._meet(rating, self._same(rating.item))
 
+    def number_of(self, item: Item) -> int | None:
+        """The number that `add` would give an item that is here already."""
+        return min(self._same(item), default=None)
+
     def add_all(self, ratings: Iterable[Rating]) -> None:
-        """Add one import. What has no equal here may still be another service's near spelling."""
+        """Add one import, which may hold an item more than once."""
         batch = RatingSet()
         for rating in ratings:
             batch.add(rating)
-        if not self.ratings:
-            self.ratings, self._by_key, self._next = batch.ratings, batch._by_key, batch._next
-            return
+        self.add_distinct(list(batch.ratings.values()))
+
+    def add_distinct(
+        self, ratings: Sequence[Rating], lookup: Callable[[Item], Item | None] | None = None
+    ) -> None:
+        """Add one import that holds each item once.
+
+        What has no equal here may still be another service's near spelling, or another of the
+        names that a catalogue's `lookup` has for it.
+        """
         unclaimed = set(self.ratings)
-        for rating in batch.ratings.values():
+        for rating in ratings if unclaimed else ():
             unclaimed.difference_update(self._same(rating.item))
-        for rating in batch.ratings.values():
-            same = self._same(rating.item) or self._near(rating.item, unclaimed)
+        for rating in ratings:
+            item = rating.item
+            same = self._same(item) or self._near(item, unclaimed)
+            if not same and unclaimed and lookup and (listed := lookup(item)):
+                same = [n for n in self._same(item.also_listed_as(listed)) if n in unclaimed][:1]
             unclaimed.difference_update(same)
             self._meet(rating, same)
 

@@ -44,18 +44,17 @@ class SeenItems:
     def __contains__(self, item: Item) -> bool:
         return next(self._places(item), None) is not None
 
+    def place_by_keys(self, item: Item) -> int | None:
+        """The place of the one item that shares a key with this, and is not shown to differ."""
+        places = {n for n in self._by_keys(item) if not distinct(self._items[n], item)}
+        return places.pop() if len(places) == 1 else None
+
     def place_of(self, item: Item) -> int | None:
-        """The place of the one item that this is. None if there is none, or several may be."""
-        places = set(self._by_keys(item)) or set(self._places(item))
-        if len(places) != 1:
-            return None
-        known = self._items[place := places.pop()]
-        # A bare title hides everything so called, but Netflix's "Dune" is not a like of the book.
-        if "other" in (known.kind, item.kind) and {known.kind, item.kind} - {"film", "series"} != {
-            "other"
-        }:
-            return None
-        return place
+        """The place of the one item that this is, under any name. None if several may be."""
+        if (place := self.place_by_keys(item)) is not None:
+            return place
+        places = {n for n in self._places(item) if _counts_as(self._items[n], item)}
+        return places.pop() if len(places) == 1 else None
 
     def may_hold(self, title: str) -> bool:
         """A quick test that every item with a near match passes, and few others."""
@@ -127,6 +126,14 @@ def _alike(known: Item, offered: Item) -> bool:
         return not (known.author and offered.author) or _same_origin(known, offered)
     near = not (known.year and offered.year) or abs(known.year - offered.year) <= 1
     return near and not distinct(known, offered)
+
+
+def _counts_as(known: Item, offered: Item) -> bool:
+    """A bare title hides all that is so called, but Netflix's "Dune" is no like of the book."""
+    kinds = {known.kind, offered.kind}
+    if "other" in kinds and not kinds <= {"other", "film", "series"}:
+        return False
+    return not (is_opaque(known) or is_opaque(offered) or distinct(known, offered))
 
 
 def _same_origin(known: Item, offered: Item) -> bool:

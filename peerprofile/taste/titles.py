@@ -29,7 +29,8 @@ _LETTERS = str.maketrans(
 _ASCII_WORD = re.compile(r"[a-z0-9]+")
 _ROMAN = "i ii iii iv v vi vii viii ix x xi xii xiii xiv xv xvi xvii xviii xix xx"
 _NUMBERS = "one two three four five six seven eight nine ten eleven twelve thirteen"
-_FIRST_WORDS = {word: str(n) for n, word in enumerate(_NUMBERS.split(), 1)}
+NUMBER_WORDS = _NUMBERS.split()
+_FIRST_WORDS = {word: str(n) for n, word in enumerate(NUMBER_WORDS, 1)}
 # "X" and "I, Robot" do not begin with a numeral.
 _LATER_WORDS = {
     **_FIRST_WORDS,

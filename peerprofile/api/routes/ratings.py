@@ -6,6 +6,7 @@ from peerprofile.api.arguments import body_of, daemon_of, field, query_of, truth
 from peerprofile.daemon import status
 from peerprofile.daemon.daemon import Edit
 from peerprofile.store import ratings
+from peerprofile.store.lookup import Lookup
 from peerprofile.taste.sharing import describe
 
 routes = web.RouteTableDef()
@@ -31,7 +32,8 @@ async def rate(request: web.Request) -> web.Response:
     body = await body_of(request, "item", "stars", "private")
     item, stars = field(body, "item", str), body.get("stars", "nothing")
     private = None if body.get("private") is None else field(body, "private", bool)
-    return await _change(request, lambda db: ratings.rate(db, item, stars, private))
+    folder = daemon_of(request).folder
+    return await _change(request, lambda db: Lookup(db, folder).rate(item, stars, private))
 
 
 @routes.post("/v1/unrate")
@@ -43,7 +45,15 @@ async def unrate(request: web.Request) -> web.Response:
 @routes.post("/v1/dismiss")
 async def dismiss(request: web.Request) -> web.Response:
     item = field(await body_of(request, "item"), "item", str)
-    return await _change(request, lambda db: ratings.dismiss(db, item))
+    folder = daemon_of(request).folder
+    return await _change(request, lambda db: Lookup(db, folder).dismiss(item))
+
+
+@routes.post("/v1/seen")
+async def seen(request: web.Request) -> web.Response:
+    item = field(await body_of(request, "item"), "item", str)
+    folder = daemon_of(request).folder
+    return await _change(request, lambda db: Lookup(db, folder).mark_seen(item))
 
 
 @routes.post("/v1/private")

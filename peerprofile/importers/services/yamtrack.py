@@ -11,6 +11,7 @@ _KINDS = {
     **dict.fromkeys(("book", "manga", "comic"), "book"),
     **dict.fromkeys(("game", "boardgame"), "game"),
 }
+_NUMBERED = ("mal", "igdb", "bgg")
 _BEGUN = {"completed", "inprogress", "dropped", "paused", "repeating"}
 
 
@@ -24,11 +25,18 @@ def _item(row: Row) -> Item:
         return cells.part_of_series(row.get("title"), row.get("seasonnumber"), episode)
     if source == "tmdb":
         ids = cells.screen_ids(kind, "", number)
-    elif source in ("mal", "igdb", "bgg"):
+    elif source in _NUMBERED:
         ids = cells.numbered_id("mal-manga" if word == "manga" else source, number)
     else:
         ids = []
     return Item(kind, cells.title(row.get("title")), ids=tuple(ids))
+
+
+def _local_id(row: Row) -> tuple[str, str] | None:
+    """Only for the rows whose item has no id of its own."""
+    source = row.get("source")
+    has_id = source in ("tmdb", *_NUMBERED) and row.get("mediatype") not in ("season", "episode")
+    return None if has_id else (source, row.get("mediaid"))
 
 
 SERVICE = Service(
@@ -38,7 +46,7 @@ SERVICE = Service(
     scale=10,
     zero_is_a_score=True,
     item=_item,
-    local_id=lambda row: (row.get("source"), row.get("mediaid")),
+    local_id=_local_id,
     seen=lambda row: column(row.get("status")) in _BEGUN or row.get("mediatype") == "episode",
     unseen="not begun yet",
 )

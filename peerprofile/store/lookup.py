@@ -1,0 +1,117 @@
+"""Works out which item a person typed: one of their own, one in a crowd, or one a friend likes."""
+
+import re
+import sqlite3
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from peerprofile.crowd.catalogue import Catalogue
+from peerprofile.errors import PeerprofileError
+from peerprofile.store import ratings
+from peerprofile.store.folder import Folder
+from peerprofile.taste.items import Item
+from peerprofile.taste.matching import find, is_opaque, title_and_maker, titles_of
+from peerprofile.taste.ratings import Rating
+from peerprofile.taste.seen import SeenItems
+from peerprofile.taste.titles import normalise
+
+_SUGGESTIONS = 3
+_TITLE_AND_YEAR = re.compile(r"(.*\S)\s+[12][0-9]{3}")
+
+
+@dataclass(frozen=True)
+class DoubtfulRating(Rating):
+    """A rating of an item that is only an id, with the full names that may have been meant."""
+
+    did_you_mean: tuple[str, ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        return super().to_json() | {"did_you_mean": list(self.did_you_mean)}
+
+
+class Lookup:
+    """The items that a data folder knows of, in the order in which they are trusted.
+
+    Only a name is ever taken from a crowd or a ballot, never ids or aliases. So a member's word
+    cannot join or rename what is in the store, and nothing of a crowd is passed on.
+    """
+
+    def __init__(self, db: sqlite3.Connection, folder: Folder) -> None:
+        self._db = db
+        self._catalogue = Catalogue.of(folder.path)
+
+    def rate(self, typed: str, stars: float, private: bool | None = None) -> Rating:
+        rating = ratings.rate(self._db, self._full_name(typed), stars, private)
+        meant = self._suggestions(rating.item.title) if is_opaque(rating.item) else ()
+        return DoubtfulRating(**vars(rating), did_you_mean=meant) if meant else rating
+
+    def mark_seen(self, typed: str) -> Rating:
+        return ratings.mark_seen(self._db, self._full_name(typed))
+
+    def dismiss(self, typed: str) -> Rating:
+        return ratings.dismiss(self._db, self._full_name(typed))
+
+    def _full_name(self, typed: str) -> str:
+        """The name of the one item that fits. If none does, the text as it was typed.
+
+        A title alone is never enough, since it may be an id: it needs its year or its author.
+        """
+        try:
+            wanted = Item.parse(typed := typed.strip())
+        except ValueError:
+            return typed
+        found = self._fitting(typed) if is_opaque(wanted) else []
+        lookup = listings_in(self._catalogue)
+        listed = lookup(found[0] if len(found) == 1 else wanted) if lookup else None
+        if not (found or listed):
+            return typed
+        own = ratings.load(self._db)
+        items = [rating.item for rating in own]
+        if find(typed, items):
+            return typed
+        if len(found) > 1:
+            names = "; ".join(item.name for item in found[:5])
+            raise PeerprofileError(f'"{typed}" fits {len(found)} items: {names}. Name one in full.')
+        if listed and (place := SeenItems(items).place_by_keys(listed)) is not None:
+            return own[place].name
+        if listed and wanted.ids and is_opaque(wanted):  # an IMDb id
+            return f"{listed.name} [{wanted.ids[0]}]"
+        return found[0].name if found else typed
+
+    def _suggestions(self, typed: str) -> tuple[str, ...]:
+        liked = self._liked_by_friends(typed)
+        names = [listing.item.name for listing in self._catalogue.suggest(typed, _SUGGESTIONS)]
+        names += (liked[place].name for place in find(typed, liked))
+        return tuple(name for name in dict.fromkeys(names) if name != typed)[:_SUGGESTIONS]
+
+    def _fitting(self, typed: str) -> list[Item]:
+        titles = [title for title, _ in title_and_maker(typed)]
+        titles += [dated[1]] if (dated := _TITLE_AND_YEAR.fullmatch(typed)) else ()
+        if not titles:
+            return []
+        listed = [each.item for title in titles for each in self._catalogue.search(title, 50)]
+        return _fits(typed, listed) or _fits(typed, self._liked_by_friends(typed))
+
+    def _liked_by_friends(self, typed: str) -> list[Item]:
+        """The items on kept ballots whose title starts as the text does, by name alone."""
+        return []
+
+
+def listings_in(catalogue: Catalogue) -> Callable[[Item], Item | None] | None:
+    """A function that gives an item as the catalogue lists it. None if there is no crowd."""
+
+    def lookup(item: Item) -> Item | None:
+        listing = catalogue.lookup(item)
+        return listing.item if listing else None
+
+    return lookup if catalogue else None
+
+
+def _fits(typed: str, items: Iterable[Item]) -> list[Item]:
+    """The items that the text names. There are none if it is a whole title, as "Stand by Me" is."""
+    items = list(items)
+    if any(normalise(typed) in titles_of(item) for item in items):
+        return []
+    fitting = {items[place].marks[0]: items[place] for place in reversed(find(typed, items))}
+    return list(reversed(fitting.values()))
