@@ -144,6 +144,8 @@ class _Reader:
             is_book = author or row.get(*self._isbn)
             is_film = year or ids
             kind = "book" if is_book else "game" if self._is_of_games else "film" if is_film else ""
+            # "Heat (1995)" is a film's full name, here as anywhere else.
+            is_guess = is_guess and not (dated and kind == "film")
         aliases = [row.get(name) for name in layout.titles[1:]]
         if kind == "book":
             item = books.book(bare, books.authors(author), books.isbn(*map(row.get, self._isbn)))
