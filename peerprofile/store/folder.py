@@ -26,6 +26,7 @@ class Folder:
         self.token = self.path / "token"
         self.lock = self.path / "lock"
         self.api = self.path / "api"
+        self.log = self.path / "log"
         self.holds_lock = False  # true inside `locked`
 
     def create(self) -> None:

@@ -53,10 +53,13 @@ class Invite:
             raise PeerprofileError("These invites are to different swarms. Join one at a time.")
         if found:
             return max(found, key=lambda invite: (len(invite.addresses), invite.addresses))
+        if pieces and isinstance(faults[-1], msgpack.OutOfData):
+            raise PeerprofileError(
+                "That invite is cut short or mistyped: a piece is missing. "
+                "If it came on several lines, run `peerprofile join` alone and paste them all."
+            )
         if not pieces:
             cause = f"is mistyped or has lost its start, which is `{PREFIX}`"
-        elif isinstance(faults[-1], msgpack.OutOfData):
-            cause = "is cut short or mistyped: a piece is missing, perhaps on the next line"
         else:
             cause = "is mistyped: a character is wrong, or a piece of its middle is missing"
         raise PeerprofileError(f"That invite {cause}. {_COPY_AGAIN}")
