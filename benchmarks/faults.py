@@ -15,6 +15,7 @@ from peerprofile.lab.sim.simulator import Conditions, Simulator
 
 ROUNDS = 100
 NEWCOMERS = 120
+RATING_SHARE = 0.1
 
 
 def _kept(what: str, share: float, target: float) -> None:
@@ -58,6 +59,9 @@ def main() -> None:
     for lie in LIES:
         honest = on_a_copy(lambda lie=lie: faults.with_liars(trial, lie))
         _kept(f"5% lie: {lie}", faults.share(honest, undisturbed), 0.9)
+    for lie in ("ambush", "mimicry", "fresh mimicry"):
+        honest = on_a_copy(lambda lie=lie: faults.with_liars(trial, lie, RATING_SHARE))
+        _kept(f"5% lie while a tenth rate: {lie}", faults.share(honest, undisturbed), 0.95)
 
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@ async def opened(daemons, people):
     daemons.stack.push_async_callback((http_client := HttpClient()).close)
     for user, ratings in people.items():
         give(daemons.root / user, ratings)
-        settings = Settings(listen="127.0.0.1:0", api="off", round=0.01, **joining)
+        settings = Settings(listen="127.0.0.1:0", api="off", round=0.01, deadline=60, **joining)
         daemon = swarm[user] = Daemon(Folder(daemons.root / user), settings, http_client)
         await daemon.open()
         daemons.stack.push_async_exit(daemon)

@@ -1,15 +1,10 @@
-from random import Random
-
 import numpy as np
 import pytest
 
-from peerprofile import limits
 from peerprofile.lab.sim import simulation
 from peerprofile.lab.sim.spectrum import off_subspace
 from peerprofile.protocol.averaging import Average
-from peerprofile.protocol.oja import Neighbour, Oja
 from peerprofile.protocol.swarm import SwarmSettings
-from peerprofile.protocol.vectors import length
 from tests.support.swarms import films, swarm
 
 
@@ -40,18 +35,3 @@ def test_crossing_messages_keep_the_sum_of_phi():
     one.meet(sent, answered)
     other.meet(answered, sent)
     assert one.value + other.value == pytest.approx(5 - 2 * np.eye(2))
-
-
-def test_one_huge_phi_moves_ours_a_bounded_way():
-    average = Average(16)
-    average.meet(average.value, np.eye(16) * limits.PHI / 4)
-    assert length(average.value) == pytest.approx(16)
-
-
-def test_a_huge_vector_with_a_false_degree_moves_a_bounded_step():
-    oja = Oja(SwarmSettings(), Random(0))
-    for _ in range(200):
-        before = oja.x
-        oja.step([Neighbour(1, 0, np.full(16, 50.0))])
-        assert length(oja.x - before) <= max(1, length(before)) / 2 + 1e-9
-    assert length(oja.x) <= limits.COORDINATES

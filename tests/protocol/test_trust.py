@@ -1,8 +1,10 @@
 import logging
 
+import numpy as np
 import pytest
 
-from peerprofile.protocol.messages import Entry, Vote
+from peerprofile.protocol.messages import Entry, Probe, Refresh, Vote
+from peerprofile.protocol.poll import Poll
 from peerprofile.protocol.records import sign_record
 from peerprofile.protocol.trust import HALF_LIFE, LARGE_SWARM, Standing
 from peerprofile.taste.ballots import Ballot, open_item
@@ -32,6 +34,12 @@ def show(peer, now, member, serial, ballot):
     likes = old.likes._replace(ballot=ballot)
     member.record = sign_record(member.key, serial, old.nonce, old.addresses, (), likes)
     peer.table.meet(now, member.record, member.peer.profile)
+
+
+def make_distrusted(peer, now, member):
+    true = member.record.likes.ballot
+    for serial, ballot in ((30, b"a"), (60, b"b"), (90, true)):
+        show(peer, now, member, serial, ballot)
 
 
 @pytest.mark.parametrize(("people", "counted"), [(10, True), (LARGE_SWARM + 2, False)])
@@ -93,8 +101,74 @@ def test_a_ballot_that_suddenly_copies_the_askers_is_set_aside(club):
 def test_distrust_of_everyone_does_not_empty_a_poll(club):
     asker, *others = club.up()
     for member in others:
-        true = member.record.likes.ballot
-        for serial, ballot in ((30, b"a"), (60, b"b"), (90, true)):
-            show(asker.peer, club.now, member, serial, ballot)
+        make_distrusted(asker.peer, club.now, member)
     assert len(asker.peer.trust.distrusted(club.now)) == 55
     assert len(club.poll(asker).ballots) == 55
+
+
+def test_a_mirror_that_signs_for_none_of_its_fingerprints_loses_its_link():
+    simulator = acquainted(56)
+    victim, mirror, *_ = simulator.up()
+    peer = victim.peer
+    for _ in range(3):
+        peer.answer(0, mirror.record, Probe(bytes(16), peer.links.fingerprint))
+    assert mirror.peer.id in peer.links.chosen
+    peer.round(0)
+    assert mirror.peer.id not in peer.links.chosen
+
+
+def test_a_distrusted_peer_that_chooses_us_does_not_move_our_profile():
+    profiles = []
+    for sign in (1, -1):
+        victim, mirror, friend, *_ = acquainted(56).up()
+        peer = victim.peer
+        make_distrusted(peer, 0, mirror)
+        for member, value in ((friend, 1.0), (mirror, 20.0 * sign)):
+            vector, same = np.linspace(0, value, 16), peer.links.fingerprint
+            peer.answer(0, member.record, Refresh(bytes(16), b"", vector, 1, 999, True, (), same))
+        for _ in range(5):
+            peer.round(0)
+        profiles.append(peer.profile)
+    assert profiles[0] == profiles[1] != bytes(16)
+
+
+def test_a_distrusted_peer_is_not_probed_and_is_polled_last():
+    victim, mirror, *_ = acquainted(56).up()
+    peer = victim.peer
+    peer.answer(0, mirror.record, Probe(bytes(16), peer.links.fingerprint))
+    make_distrusted(peer, 0, mirror)
+    # It is the most similar peer known and has no link, which is what a probe looks for.
+    asked = [request for _ in range(20) for request in peer.round(0)]
+    assert sum(isinstance(message, Probe) and to == mirror.record for to, message in asked) < 5
+    assert Poll(peer, 0).line[-1] == mirror.record
+
+
+def test_old_records_in_gossip_do_not_frame_an_honest_peer():
+    simulator = acquainted(56)
+    asker, rater, *_ = simulator.up()
+    old = rater.record
+    simulator.rate(rater, liking(TONIGHT))
+    for record in (rater.record, old) * 5:
+        asker.peer.introduce(0, [Entry(record, 0, bytes(16), 0)])
+    assert rater.peer.ballot in simulator.poll(asker).ballots
+
+
+def test_an_honest_ballot_that_was_set_aside_counts_after_a_probe(club):
+    asker = club.up()[0]
+    convert = next(m for m in club.up()[1:] if m.peer.id not in asker.peer.links.all)
+    asker.peer.table.measure(convert.peer.id, 0)
+    club.rate(convert, asker.ratings)
+    assert convert.peer.ballot not in club.poll(asker).ballots
+    convert.peer.round = lambda now: []  # so that it is the asker who must look again
+    club.run(3)
+    assert convert.peer.ballot in club.poll(asker).ballots
+
+
+def test_a_short_profile_is_not_near_everyone():
+    """By plain distance it would be nearer to each peer than most true profiles are."""
+    asker, neighbour, liar = acquainted(3).up()
+    table = asker.peer.table
+    ours, near, short = (bytes([*start, *[0] * 14]) for start in ((127, 0), (55, 114), (1, 9)))
+    table.meet(0, neighbour.record, near)
+    table.meet(0, liar.record, short)
+    assert [known.record for known in table.at(table.nearest(ours, 1))] == [neighbour.record]

@@ -52,7 +52,7 @@ class Liars:
         self._stuffed[liar] = liar.record
 
     def _rewrite(self, liar: Member, victim: Member, message: Message) -> Letter:
-        message = _falsify_numbers(message)
+        message = falsify_numbers(message)
         if self._lie == "numbers":
             return liar.record, message
         if liar.record is not self._stuffed[liar]:  # it has rated since
@@ -102,7 +102,8 @@ def _likes(peer: Peer) -> list[Item]:
     return [item for item in map(open_item, peer.ballot.items) if item]
 
 
-def _falsify_numbers(message: Message) -> Message:
+def falsify_numbers(message: Message) -> Message:
+    """The message with the largest Φ or coordinates that its recipient will accept."""
     match message:
         case Shuffle():
             size = len(message.phi)

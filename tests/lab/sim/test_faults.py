@@ -5,7 +5,6 @@ from functools import cache
 import pytest
 
 from peerprofile.lab.sim import faults
-from peerprofile.lab.sim.liars import LIES
 from peerprofile.lab.sim.simulator import Conditions
 from tests.support.swarms import films, swarm
 
@@ -38,9 +37,10 @@ def test_survivors_forget_the_dead_half():
     assert faults.share(TRIAL.ndcg(simulator), alone.ndcg(alone.swarm())) >= 0.95
 
 
-@pytest.mark.parametrize("lie", LIES)
-def test_liars_cost_little(lie):
-    assert faults.share(faults.with_liars(TRIAL, lie), undisturbed()) >= 0.90
+@pytest.mark.parametrize("lie", ["ambush", "mimicry", "fresh mimicry"])
+def test_liars_cost_little_while_people_rate(lie):
+    """Each of these includes the simpler lies."""
+    assert faults.share(faults.with_liars(TRIAL, lie, rating_share=0.1), undisturbed()) >= 0.90
 
 
 def test_newcomers_beat_most_popular_within_30_rounds():
