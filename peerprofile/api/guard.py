@@ -4,9 +4,12 @@ import hmac
 import ipaddress
 from collections.abc import Sequence
 
-from aiohttp import web
+from aiohttp import HttpVersion11, web
 
+from peerprofile.net.http.server import host_of
 from peerprofile.protocol.addresses import scope
+
+_PROXY_HEADERS = ("Forwarded", "Via", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP")
 
 
 class Guard:
@@ -19,13 +22,16 @@ class Guard:
     def foreign(self, request: web.Request) -> str | None:
         """Why a request must have come from another site's page, if it did."""
         host = request.headers.get("Host", "").lower()
-        name = host[1:].partition("]")[0] if host.startswith("[") else host.partition(":")[0]
+        name = host_of(host)
         # A site can point its own name at this machine, but it cannot be an IP address of ours.
         if name not in self._hosts and not _is_ip(name):
             return "Unknown Host. To use a name, add it to the api_hosts setting."
         origin = request.headers.get("Origin")
         if origin is not None and origin.lower() not in (f"http://{host}", f"https://{host}"):
-            return "Requests from other sites are refused."
+            return (
+                "Requests from other sites are refused. A reverse proxy must pass on the "
+                "browser's Host header, with its port."
+            )
         return None
 
     def has_token(self, request: web.Request) -> bool:
@@ -35,8 +41,18 @@ class Guard:
     def is_public(self, request: web.Request) -> bool:
         """The page's files and the health checks hold no data, and metrics hold only counts."""
         if request.path == "/metrics":
-            return scope(request.remote or "") == "loopback"
+            return scope(request.remote or "") == "loopback" and not _is_proxied(request)
         return not request.path.startswith("/v1/")
+
+
+def _is_proxied(request: web.Request) -> bool:
+    """A proxy on this machine connects from loopback, for anyone at all."""
+    return (
+        any(header in request.headers for header in _PROXY_HEADERS)
+        or scope(host_of(request.headers.get("Host", ""))) != "loopback"
+        # Unless it is told otherwise, nginx gives no other sign.
+        or request.version < HttpVersion11
+    )
 
 
 def _is_ip(name: str) -> bool:

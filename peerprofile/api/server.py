@@ -16,7 +16,7 @@ from peerprofile.api.guard import Guard
 from peerprofile.api.routes import page
 from peerprofile.daemon.daemon import Daemon
 from peerprofile.errors import PeerprofileError
-from peerprofile.net.http.server import HttpServer
+from peerprofile.net.http.server import ANONYMOUS, HttpServer
 from peerprofile.protocol.addresses import Address
 
 _HEADERS = {
@@ -59,7 +59,7 @@ async def serve_api(daemon: Daemon, listener: socket.socket) -> AsyncIterator[No
             server.admit(request)
 
     async def add_headers(request: web.Request, response: web.StreamResponse) -> None:
-        response.headers.update(_HEADERS)
+        response.headers.update(_HEADERS | ANONYMOUS)
 
     application = web.Application(middlewares=[guarded])
     application[DAEMON] = daemon

@@ -2,12 +2,15 @@
 
 import asyncio
 import logging
+from collections.abc import Awaitable
 
 from peerprofile import limits
 from peerprofile.errors import PeerError
 from peerprofile.net.envelopes import VERSION, Fields, Greeting, Sealer, VersionError
 from peerprofile.net.http.client import ExchangeError, HttpClient
+from peerprofile.net.interfaces import Reach, reach
 from peerprofile.net.nat.advertise import Advertiser
+from peerprofile.net.nat.relay import Relay, RelayBusyError
 from peerprofile.net.stats import Counters, Notices
 from peerprofile.protocol.addresses import Address
 from peerprofile.protocol.codec import Codec
@@ -28,6 +31,7 @@ class PeerClient:
         http_client: HttpClient,
         counters: Counters,
         notices: Notices,
+        relay: Relay | None = None,
     ) -> None:
         self._sealer = sealer
         self._codec = Codec(sealer.swarm)
@@ -35,7 +39,14 @@ class PeerClient:
         self._http_client = http_client
         self._counters = counters
         self._notices = notices
+        self._relay = relay
         self._worked = LruDict[Address]()
+        # By a housemate's outside address, the one on the LAN at which it answered.
+        self._inside: dict[Address, Address] = {}
+
+    def forget_routes(self) -> None:
+        self._worked.clear()
+        self._inside.clear()
 
     async def hello(self, address: Address) -> Greeting:
         try:
@@ -82,9 +93,7 @@ class PeerClient:
     async def _try_addresses(
         self, to: PeerRecord, message: Fields
     ) -> tuple[PeerRecord, Address, Fields]:
-        addresses = to.addresses + to.relays
-        if len(addresses) > 1 and (worked := self._worked.get(to.id)) in addresses:
-            addresses = tuple(sorted(addresses, key=lambda address: address != worked))
+        addresses = self._routes(to)
         failure = ExchangeError("unreachable")
         for address in addresses:
             try:
@@ -95,15 +104,34 @@ class PeerClient:
                 if isinstance(answer, Greeting):
                     raise ExchangeError("greeted", alive=True)
             except ExchangeError as error:
-                failure = failure if failure.alive else error
+                failure = failure if failure.alive or failure.cause == "unresolved" else error
                 continue
             if len(addresses) > 1:
-                self._worked[to.id] = address
+                self._remember(to, address)
             return to, address, answer
         raise failure
 
+    def _routes(self, to: PeerRecord) -> tuple[Address, ...]:
+        """The addresses to try for a peer, the likeliest first."""
+        addresses = to.addresses
+        if to.relays:
+            # Many routers do not let the household dial its own outside address.
+            relays = [self._inside[a] for a in to.relays if a in self._inside] + [*to.relays]
+            near = [a for a in addresses if self._advertiser.is_on_lan(a)]
+            addresses = tuple(dict.fromkeys((*near, *relays, *addresses)))
+        if len(addresses) > 1 and (worked := self._worked.get(to.id)) in addresses:
+            addresses = tuple(sorted(addresses, key=lambda address: address != worked))
+        return addresses
+
+    def _remember(self, to: PeerRecord, worked: Address) -> None:
+        self._worked[to.id] = worked
+        if worked in to.addresses[1:] and reach(worked.host) is Reach.PRIVATE:
+            if len(self._inside) >= limits.RECENT_PEERS:
+                self._inside.clear()
+            self._inside[to.addresses[0]] = worked
+
     def _renewed(self, to: PeerRecord, address: Address, greeting: Greeting) -> PeerRecord:
-        if greeting.busy and address in to.relays:
+        if greeting.busy and address not in to.addresses:
             raise ExchangeError("busy", alive=True)
         if greeting.record.id != to.id:
             raise ExchangeError("another peer")
@@ -122,7 +150,15 @@ class PeerClient:
     ) -> Fields | Greeting:
         self._advertiser.talking_to(address.host)
         request = self._sealer.seal_request(to, message)
-        sealed = await self._http_client.post(address, request, last_resort=last_resort)
+        if to and (forwarded := self._through_own_relay(address, to, request)):
+            try:
+                sealed = await forwarded
+            except RelayBusyError:
+                raise ExchangeError("busy", alive=True) from None
+            if not sealed:
+                raise ExchangeError("refused")
+        else:
+            sealed = await self._http_client.post(address, request, last_resort=last_resort)
         self._counters.bytes_sent += len(request)
         self._counters.bytes_received += len(sealed)
         try:
@@ -135,6 +171,14 @@ class PeerClient:
         if isinstance(answer, Greeting):
             self._advertiser.seen_as(answer.seen)
         return answer
+
+    def _through_own_relay(
+        self, address: Address, to: PeerRecord, request: bytes
+    ) -> Awaitable[bytes] | None:
+        """We may be the peer's relay ourselves, and unable to dial our own outside address."""
+        if self._relay and address in to.relays and address in self._sealer.record.addresses:
+            return self._relay.forward(to.id, request, True)
+        return None
 
     def _refusal(self, to: PeerRecord, message: Fields, reason: object) -> ExchangeError:
         if reason == "unknown kind":

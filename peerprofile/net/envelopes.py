@@ -33,6 +33,9 @@ _SALT = 24
 _MESSAGE, _GREETING = b"\0", b"\1"
 # How far out of order one sender's requests may arrive.
 _WINDOW = 1024
+# How far we leap over a record of our own that we have no memory of. The runs that a restored
+# folder has forgotten left others above it, about a thousand apart.
+_LEAP = 1_000_000
 
 Fields = dict[str, Any]
 
@@ -82,14 +85,16 @@ class Sealer:
         self._greeted = LruDict[None]()  # the salts of recent hellos, which have no counter
         self._counter = 0
         self._likes = NO_LIKES
-        self._first_serial = serial
+        self._has_leapt = False
         # Our nonces begin alike, so that we can tell our own records from a twin's.
         self._run = os.urandom(4)
         self.record = sign_record(self._signing, serial, self._run + os.urandom(8), ())
 
-    def publish(self, addresses: Sequence[Address], relays: Sequence[Address]) -> None:
+    def publish(
+        self, addresses: Sequence[Address], relays: Sequence[Address], above: int = 0
+    ) -> None:
         """A new record has a new nonce, so whoever holds the old one is greeted with this."""
-        serial, nonce = self.record.serial + 1, self._run + os.urandom(8)
+        serial, nonce = max(self.record.serial, above) + 1, self._run + os.urandom(8)
         self.record = sign_record(self._signing, serial, nonce, addresses, relays, self._likes)
         self._windows.clear()
 
@@ -102,10 +107,17 @@ class Sealer:
         """Whether another daemon signed this record with our key.
 
         Gossip and replayed requests hold our own old records, so only a greeting is `firsthand`.
+        One with a higher serial may be from before a restore, and would displace our new ones, so
+        we leap over it. Only a twin can then get ahead again.
         """
         if record.id != self.record.id or record.nonce.startswith(self._run):
             return False
-        return firsthand or record.serial > self._first_serial
+        is_ahead = record.serial >= self.record.serial
+        if is_ahead and not self._has_leapt:
+            self._has_leapt = True
+            self.publish(self.record.addresses, self.record.relays, record.serial + _LEAP)
+            return firsthand
+        return firsthand or is_ahead
 
     def seal_request(self, to: PeerRecord | None, message: Fields | None) -> bytes:
         salt = os.urandom(_SALT)

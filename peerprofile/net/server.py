@@ -21,11 +21,12 @@ from peerprofile.net.envelopes import (
     StrangerError,
     VersionError,
 )
-from peerprofile.net.http.server import ANONYMOUS, HttpServer, RateLimiter, refusal
+from peerprofile.net.http.server import ANONYMOUS, HttpServer, RateLimiter, host_of, refusal
 from peerprofile.net.nat.advertise import Advertiser
 from peerprofile.net.nat.relay import Relay, RelayBusyError
 from peerprofile.net.stats import Counters, Notices
 from peerprofile.protocol.codec import Codec, UnknownKindError
+from peerprofile.protocol.lru import LruDict
 from peerprofile.protocol.messages import ANSWERS, Message
 from peerprofile.protocol.records import PeerRecord
 
@@ -34,6 +35,8 @@ _log = logging.getLogger("peerprofile")
 # Dialling back makes us send several requests, so it uses up this much of a peer's rate.
 _DIAL_BACK_COST = 40
 _UNWANTED_HEADERS = ("Content-Encoding", "Transfer-Encoding", "Upgrade")
+# Requests remembered where no counter can show a replay: those that we relay or cannot read.
+_UNCOUNTED_REQUESTS = 8192
 
 
 class Handlers(NamedTuple):
@@ -68,6 +71,7 @@ class PeerServer:
         self._notices = notices
         self._handlers = handlers
         self._dial_back = dial_back
+        self._uncounted = LruDict[None](_UNCOUNTED_REQUESTS)
         self.http = HttpServer(self._route, counters.refused)
 
     async def respond(
@@ -82,6 +86,9 @@ class PeerServer:
         try:
             answer = await self._respond(request, local, member_at)
         except VersionError as error:
+            if self._is_replay(request):
+                self._count("replayed")
+                return b""
             self._count("version")
             self._notices.post("version", version_notice(error))
             answer = self._sealer.seal_greeting(request, "")
@@ -120,14 +127,15 @@ class PeerServer:
             sealed = await request.content.read()  # under the connection's deadline
         except (ConnectionError, HttpProcessingError, web.RequestPayloadError):
             return refusal() if self.http.has_counted(request) else self._forbid("truncated")
-        host = (request.remote or "").removeprefix("::ffff:")
+        source = (request.remote or "").removeprefix("::ffff:")
+        dialled = host_of(headers.get("Host", ""))
 
         def member_at() -> str:
             self.http.admit(request)
-            self._advertiser.talking_to(host)
-            return host
+            return self._advertiser.dialled_by_member(source, dialled)
 
-        answer = await self.respond(sealed, self._advertiser.is_local(host), member_at)
+        local = self._advertiser.is_from_this_machine(source, dialled)
+        answer = await self.respond(sealed, local, member_at)
         return web.Response(body=answer, headers=ANONYMOUS) if answer else refusal()
 
     async def _attach(self, request: web.BaseRequest) -> web.StreamResponse:
@@ -144,7 +152,9 @@ class PeerServer:
         peer = envelope.sender.id
         if not message or message.get("kind") != "attach":
             return self._forbid("invalid")
-        if not self._rates.allow(time.monotonic(), peer) or not self._relay.has_room(peer):
+        # Through a peer that needs a relay itself, it would be reached no better than now.
+        has_room = self._relay.has_room(peer) and not self._advertiser.relays
+        if not self._rates.allow(time.monotonic(), peer) or not has_room:
             return self._forbid("busy")
         self.http.admit(request, math.inf)  # the socket has a deadline of its own
         try:
@@ -155,11 +165,12 @@ class PeerServer:
     async def _respond(self, request: bytes, local: bool, member_at: Callable[[], str]) -> bytes:
         envelope = self._open(request)
         ours = self._sealer.record.id
-        if envelope.recipient != ours and (
-            relayed := self._relay.forward(envelope.recipient, request, local)
-        ):
-            member_at()
-            return await relayed
+        if envelope.recipient != ours and envelope.recipient in self._relay.attached:
+            if self._is_replay(request):
+                raise ReplayError("a replayed request for a relayed peer")
+            if relayed := self._relay.forward(envelope.recipient, request, local):
+                member_at()
+                return await relayed
         message = self._sealer.open_message(envelope)
         seen = member_at()
         if message is None or envelope.sender.id == ours:
@@ -200,6 +211,12 @@ class PeerServer:
             raise _BlockedError
         self.watch_for_twin(envelope.sender, firsthand=False)
         return envelope
+
+    def _is_replay(self, request: bytes) -> bool:
+        """A request begins with its salt, which cannot be changed without breaking its seal."""
+        seen = (salt := request[:16]) in self._uncounted
+        self._uncounted[salt] = None
+        return seen
 
     def _turn_down(self, member: PeerRecord, reason: str) -> Fields:
         self._count(reason, f"peer {member.id.hex()[:8]}")

@@ -31,10 +31,9 @@ def http(first_line, body=b"", *headers, length=None):
     return "\r\n".join([*lines, "", ""]).encode() + body
 
 
-def posted(body, *headers, length=None):
-    return http(
-        "POST /peer HTTP/1.1", body, "Host: x", "Connection: close", *headers, length=length
-    )
+def posted(body, *headers, length=None, host="127.0.0.1"):
+    usual = (f"Host: {host}", "Connection: close")
+    return http("POST /peer HTTP/1.1", body, *usual, *headers, length=length)
 
 
 def ok(body, *headers, length=None):

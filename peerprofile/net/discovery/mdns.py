@@ -18,7 +18,7 @@ from zeroconf.asyncio import AsyncServiceBrowser, AsyncServiceInfo, AsyncZerocon
 
 from peerprofile import limits
 from peerprofile.net.discovery.lan_proof import LanProof
-from peerprofile.net.nat.advertise import own_hosts
+from peerprofile.net.interfaces import own_hosts
 from peerprofile.net.tasks import Tasks
 from peerprofile.protocol.addresses import Address
 

@@ -7,11 +7,16 @@ from typing import Any
 
 import aiohttp
 from aiohttp.abc import ResolveResult
-from aiohttp.client_proto import ResponseHandler
 from yarl import URL
 
 from peerprofile import limits
+from peerprofile.net.http import internals
 from peerprofile.protocol.addresses import Address, scope
+
+try:
+    from aiohttp.client_proto import ResponseHandler
+except ImportError:
+    raise internals.missing("client_proto.ResponseHandler") from None
 
 _UNSENT_HEADERS = ("Accept", "Accept-Encoding", "User-Agent", "Content-Type")
 
@@ -52,12 +57,14 @@ class HttpClient:
     """Posts sealed bytes to an address. Peers in one process may share one, and its connections."""
 
     def __init__(self, *, keep_alive: bool = True) -> None:
+        internals.require(ResponseHandler(asyncio.get_running_loop()), "_buffer", "feed_data")
+        self._keep_alive = keep_alive
         self._kept = _session(keep_alive)
         self._fresh = _session(keep_alive=False)
         # `ws_connect` has no switch for redirects.
         self._sockets = aiohttp.ClientSession(
-            connector=self._kept.connector,
-            connector_owner=False,
+            connector=_connector(keep_alive=True),
+            skip_auto_headers=_UNSENT_HEADERS,
             cookie_jar=aiohttp.DummyCookieJar(),
             auto_decompress=False,
             middlewares=(_no_redirects,),
@@ -66,6 +73,10 @@ class HttpClient:
     async def close(self) -> None:
         for session in (self._sockets, self._kept, self._fresh):
             await session.close()
+
+    async def drop_connections(self) -> None:
+        stale, self._kept = self._kept, _session(self._keep_alive)
+        await stale.close()
 
     async def post(self, address: Address, request: bytes, *, last_resort: bool = True) -> bytes:
         """The caller sets the deadline. An address that is not the last gets less to connect."""
@@ -79,6 +90,8 @@ class HttpClient:
                 # A kept connection was closed just as we reused it. That is not a dead peer.
                 # The others that we keep to it are likely as stale.
                 return await _post(self._fresh, url, request, timeout)
+        except aiohttp.ClientConnectorDNSError:
+            raise ExchangeError("unresolved") from None
         except (aiohttp.ClientResponseError, aiohttp.ClientPayloadError):
             raise ExchangeError("invalid") from None
         except (aiohttp.ClientError, aiohttp.http.HttpProcessingError, OSError):
@@ -98,12 +111,17 @@ class HttpClient:
             raise ExchangeError("unreachable") from None
 
 
-def _session(keep_alive: bool) -> aiohttp.ClientSession:
+def _connector(keep_alive: bool) -> aiohttp.TCPConnector:
     connector = aiohttp.TCPConnector(limit=0, resolver=_Resolver(), force_close=not keep_alive)
+    internals.require(connector, "_factory")
     factory: Any = partial(_OneAnswer, loop=asyncio.get_running_loop())
     connector._factory = factory
+    return connector
+
+
+def _session(keep_alive: bool) -> aiohttp.ClientSession:
     return aiohttp.ClientSession(
-        connector=connector,
+        connector=_connector(keep_alive),
         timeout=aiohttp.ClientTimeout(),
         cookie_jar=aiohttp.DummyCookieJar(),
         auto_decompress=False,

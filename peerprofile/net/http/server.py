@@ -16,6 +16,7 @@ from aiohttp.http import HttpProcessingError
 
 from peerprofile import limits
 from peerprofile.errors import PeerprofileError
+from peerprofile.net.http import internals
 from peerprofile.protocol.addresses import Address
 from peerprofile.protocol.lru import LruDict
 
@@ -48,6 +49,12 @@ def bind(address: Address, flag: str) -> socket.socket:
 
 def bound_address(listener: socket.socket) -> Address:
     return Address(*listener.getsockname()[:2])
+
+
+def host_of(header: str) -> str:
+    """A Host header without its port."""
+    header = header.lower()
+    return header[1:].partition("]")[0] if header.startswith("[") else header.partition(":")[0]
 
 
 @dataclass(slots=True)
@@ -107,6 +114,9 @@ class HttpServer(web.Server):
             auto_decompress=False,
             **options,
         )
+        internals.require(self, "_loop", "_kwargs")
+        internals.require(web.Server, "connection_made", "connection_lost", "pre_shutdown")
+        internals.require(web.RequestHandler, "handle_error")
         self._open: dict[web.RequestHandler, _Connection] = {}
         self._counted = WeakSet[web.RequestHandler]()
         self._listener: asyncio.Server | None = None

@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import suppress
+from typing import NamedTuple
 
 from peerprofile import limits
 from peerprofile.net.client import PeerClient
@@ -15,22 +16,31 @@ from peerprofile.protocol.records import PeerRecord
 _DIAL_BACK_SECONDS = 2
 
 
+class Verdict(NamedTuple):
+    """What one member found when it dialled back."""
+
+    witness: bytes
+    witness_at: Address | None  # where we reached it, unless that was through a relay
+    reached: list[Address]
+
+
 async def ask_to_dial_back(
     client: PeerClient, advertiser: Advertiser, member: PeerRecord
-) -> list[Address] | None:
-    """The addresses at which the member reached us, or None if it gave no verdict."""
+) -> Verdict | None:
     try:
         # Its greeting tells us the address that it sees.
         if member.addresses and not member.loopback:
-            with suppress(ExchangeError):
-                await client.hello(member.addresses[0])
+            with suppress(ExchangeError, TimeoutError):
+                await asyncio.wait_for(client.hello(member.addresses[0]), _DIAL_BACK_SECONDS)
         candidates = advertiser.candidates()
         question = {"kind": "dialback", "addresses": [str(a) for a in candidates]}
-        _, _, answer = await client.call(member, question)
+        member, address, answer = await client.call(member, question)
     except ExchangeError:
         return None
-    reached = answer.get("reached")
-    return [a for a in candidates if str(a) in reached] if type(reached) is tuple else None
+    if type(reached := answer.get("reached")) is not tuple:
+        return None
+    witness_at = address if address in member.addresses else None
+    return Verdict(member.id, witness_at, [a for a in candidates if str(a) in reached])
 
 
 async def dial_back(

@@ -15,7 +15,7 @@ from itertools import count
 from aiohttp import ClientWebSocketResponse, WSMsgType, web
 
 from peerprofile import limits
-from peerprofile.net.http.server import RateLimiter
+from peerprofile.net.http.server import ANONYMOUS, RateLimiter, refusal
 from peerprofile.net.stats import Counters
 from peerprofile.net.tasks import Tasks
 
@@ -59,6 +59,9 @@ class Relay:
             compress=False,
             max_msg_size=limits.ANSWER_BYTES + 16,
         )
+        if not socket.can_prepare(request):
+            return refusal()
+        socket.headers.update(ANONYMOUS)
         await socket.prepare(request)
         self.detach(peer)
         attached = self.attached[peer] = _Attached(socket, request)

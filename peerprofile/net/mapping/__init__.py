@@ -1,0 +1,1 @@
+"""Port mapping: asking the home's router to let members in, by UPnP or NAT-PMP."""
