@@ -46,6 +46,9 @@ class Client:
     def dismiss(self, item: str) -> dict[str, Any]:
         return dict(self.request("POST", "/v1/dismiss", body={"item": item}))
 
+    def seen(self, item: str) -> dict[str, Any]:
+        return dict(self.request("POST", "/v1/seen", body={"item": item}))
+
     def invite(self) -> str:
         return str(self.request("GET", "/v1/invite")["invite"])
 

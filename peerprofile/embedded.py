@@ -15,6 +15,7 @@ from peerprofile.errors import NotRunningError
 from peerprofile.recommender.query import Query
 from peerprofile.store import ratings
 from peerprofile.store.folder import Folder
+from peerprofile.store.lookup import Lookup
 from peerprofile.taste.sharing import describe
 
 Value = TypeVar("Value")
@@ -41,13 +42,19 @@ class EmbeddedPeer:
         return _copied(describe(self._daemon.ratings.shared))
 
     async def rate(self, item: str, stars: float, *, private: bool | None = None) -> dict[str, Any]:
-        return await self._daemon.edit(lambda db: ratings.rate(db, item, stars, private))
+        folder = self._daemon.folder
+        return await self._daemon.edit(lambda db: Lookup(db, folder).rate(item, stars, private))
 
     async def unrate(self, item: str) -> dict[str, Any]:
         return await self._daemon.edit(lambda db: ratings.unrate(db, item))
 
     async def dismiss(self, item: str) -> dict[str, Any]:
-        return await self._daemon.edit(lambda db: ratings.dismiss(db, item))
+        folder = self._daemon.folder
+        return await self._daemon.edit(lambda db: Lookup(db, folder).dismiss(item))
+
+    async def seen(self, item: str) -> dict[str, Any]:
+        folder = self._daemon.folder
+        return await self._daemon.edit(lambda db: Lookup(db, folder).mark_seen(item))
 
     async def invite(self) -> str:
         return str(self._daemon.invite())

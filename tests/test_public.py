@@ -51,6 +51,7 @@ async def test_an_embedded_peer_and_a_client_give_the_same(friend, tmp_path):
         assert (await peer.rate("Alien (1979)", 4))["shared"]
         assert not (await to_thread(client.rate, "Heat (1995)", 5, private=True))["shared"]
         assert (await peer.dismiss("Ran (1985)"))["dismissed"]
+        assert await peer.seen("Babe (1995)") == await to_thread(client.seen, "babe")
         for name in ("ratings", "shared", "invite"):
             assert await getattr(peer, name)() == await to_thread(getattr(client, name))
         assert await peer.recommend(kind="film") != await peer.recommend(kind="book")

@@ -30,6 +30,7 @@ COMMANDS = {
         "rate": "ratings:rate",
         "unrate": "ratings:unrate",
         "ratings": "ratings:ratings",
+        "seen": "ratings:seen",
         "dismiss": "ratings:dismiss",
         "private": "ratings:private",
         "share": "ratings:share",

@@ -104,10 +104,19 @@ async def test_every_route_and_parameter_answers_as_described(call):
     await call("/v1/private", body={"item": "Ran (1985)", "private": False})
     await call("/v1/unrate", body={"item": "Ran (1985)"})
     await call("/v1/dismiss", body={"item": "Jaws (1975)"})
+    await call("/v1/seen", body={"item": "Babe (1995)"})
     await call("/v1/ratings", {"all": "true"})
     query = {"name": "a.csv", "scale": 10, "encoding": "utf-8", "private": "1", "dry_run": "0"}
     assert (await call("/v1/import", query, TABLE))["skipped_rows"]
     await call("/v1/import", {"user": "ann"}, "user,title,rating\nann,Ran (1985),4\n")
+    unknown = "a,b,c,d,e\nKindred,1,1979,Octavia Butler,7\n"
+    assert (await call("/v1/import", None, unknown, expect=400))["question"]["choices"] == [
+        *"abcde"
+    ]
+    columns = ("title_column", "rating_column", "year_column", "author_column", "id_column")
+    query = dict(zip(columns, "abcde", strict=True)) | {"kind": "book"}
+    assert (await call("/v1/import", query, unknown))["guesses"]
+    assert await call("/v1/import/undo") == {"removed": 1, "restored": 0}
     await call("/v1/export", {"format": "json"})
     assert "Ikiru" in await call("/v1/export")
     invite = await call("/v1/invite")
@@ -133,7 +142,7 @@ async def test_a_name_that_is_not_described_is_refused_with_those_that_are(call)
 
 async def test_bad_values_get_one_line_and_change_nothing(call):
     before = await call("/v1/ratings", {"all": "true"})
-    for query in ({"n": "ten"}, {"n": 0}, {"radius": "nan"}, {"rank": "best"}, {"kind": "game"}):
+    for query in ({"n": "ten"}, {"n": 0}, {"radius": "nan"}, {"rank": "best"}, {"kind": "poem"}):
         await call("/v1/recommendations", query, expect=400)
     for stars in (None, True, 6, "many", [4]):
         await call("/v1/rate", body={"item": "Ran (1985)", "stars": stars}, expect=400)
