@@ -38,6 +38,11 @@ def decimal_commas(row):
     return [re.sub(r"^(\d)\.(\d+)$", r"\1,\2", cell) for cell in row]
 
 
+def as_line(row):
+    csv.writer(out := io.StringIO(), lineterminator="").writerow(row)
+    return out.getvalue()
+
+
 def as_records(text):
     return list(csv.DictReader(io.StringIO(text)))
 
@@ -59,6 +64,11 @@ SAVED = {
     "dates": lambda text: re.sub(r"(\d{4})[-/](\d\d)[-/](\d\d)", r"\3.\2.\1", text),
     "json": lambda text: json.dumps({"version": 1, "ratings": as_records(text)}, indent=1),
     "json lines": lambda text: "\n".join(map(json.dumps, as_records(text))),
+    "rows quoted whole": lambda text: rewritten(text, lambda row: [as_line(row)]),
+    "rows in one column": lambda text: workbook(
+        [[as_line(row)] for row in csv.reader(io.StringIO(text))]
+    ),
+    "a stray byte": lambda text: b"Caf\xc3\xa9 \x81\n" + text.encode(),
     "zip": lambda text: zipped({"a/b.csv": text, "readme.txt": "Hello", "a.png": b"\0\0\0"}),
 }
 

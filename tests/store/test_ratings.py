@@ -109,3 +109,18 @@ def test_an_export_moves_a_whole_store(folder, db, tmp_path, as_json):
     )
     with open_store(other) as copy:
         assert ratings.load(copy) == ratings.load(db)
+
+
+def test_an_item_from_a_ballot_cannot_give_a_rating_ids_or_aliases(db):
+    before = ratings.rate(db, "Heat (1995)", 4)
+    ratings.rate(db, before.item.also(["imdb:tt0000001"], ["Babe"]), 4)
+    assert ratings.load(db) == [before]
+
+
+def test_an_id_that_reads_like_a_game_keeps_its_name_and_is_found_first(folder, db):
+    old = Item("other", "Catan (game)")
+    ratings.add(db, [Rating(old, 2), Rating(Item("game", "Catan", 1995), 3)])
+    assert ratings.rate(db, "Catan (game)", 4) == Rating(old, 4)
+    import_upload(folder, "games.csv", b"item,rating\nCatan (game),5\n")
+    kept, _ = ratings.load(db)
+    assert (kept.item, kept.name, kept.stars) == (old, "Catan (game)", 5)

@@ -8,10 +8,15 @@ from hypothesis import strategies as st
 
 from peerprofile.importers.formats import read_ratings
 from peerprofile.importers.options import Options
+from peerprofile.store import ratings
+from peerprofile.store.database import open_store
+from peerprofile.store.transfer import import_files
 from peerprofile.taste.items import KINDS, Item
 from peerprofile.taste.titles import printable
 
 SAMPLES = Path(__file__).parents[1] / "importers" / "samples"
+# Small files, each with a quirk that real exports have.
+CASES = SAMPLES.with_name("cases")
 
 
 def sample(name):
@@ -26,6 +31,24 @@ def read(content, name="file.csv", **options):
 
 def stars(content, name="file.csv", **options):
     return {rating.name: rating.stars for rating in read(content, name, **options)[0]}
+
+
+def imported(folder, *files, **options):
+    """The last report, after importing each file in turn: a path, a case's name, or a table."""
+    for file in files:
+        if isinstance(file, str):
+            file = ("table.csv", file.encode()) if "\n" in file else CASES / file
+        report = import_files(folder, [file], Options(**options))
+    return report
+
+
+def stored(folder):
+    with open_store(folder) as db:
+        return ratings.load(db)
+
+
+def held(folder):
+    return {rating.name: rating.stars for rating in stored(folder)}
 
 
 def zipped(files):

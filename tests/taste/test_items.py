@@ -24,6 +24,8 @@ def test_a_name_parses_back_to_the_same_first_mark(item):
         (Item("series", "Fargo", 2014), "Fargo (2014 series)", "Fargo (2014)"),
         (Item("book", "Emma", None, "Austen"), "Emma (book by Austen)", "Emma by Austen"),
         (Item("artist", "Low"), "Low (artist)", "Low"),
+        (Item("album", "Trust", None, "Low"), "Trust (album by Low)", "Trust by Low"),
+        (Item("game", "Azul", 2017), "Azul (2017 game)", "Azul (2017)"),
         (Item("other", "1984"), "1984", "1984"),
         (Item("other", "Doom (1993)"), "Doom (1993) (other)", "Doom (1993)"),
     ],

@@ -1,3 +1,4 @@
+from peerprofile.importers.books import book
 from peerprofile.taste.items import Item
 from peerprofile.taste.merging import RatingSet
 from peerprofile.taste.ratings import Rating
@@ -75,3 +76,13 @@ def test_an_import_gives_a_hasty_name_its_proper_spelling():
 def test_chosen_stars_outlast_hearts_and_sightings():
     later = [rated("Heat (1995)", 4, inferred=True)], [rated("Heat (1995)", None)]
     assert after([rated("Heat (1995)", 2)], *later) == [rated("Heat (1995)", 2)]
+
+
+def test_a_book_is_one_whichever_author_or_translator_comes_first():
+    def by(*people):
+        return [Rating(book("Poems", people), 4)]
+
+    assert len(after(by("Cixin Liu"), by("Ken Liu", "Cixin Liu"))) == 1
+    assert len(after(by("Terry Pratchett", "Neil Gaiman"), by("Neil Gaiman"))) == 1
+    assert len(after(by("Лем", "Брускин"), by("Брускин"))) == 1
+    assert len(after(by("Rilke", "Mitchell"), by("Neruda", "Mitchell"))) == 2

@@ -64,3 +64,12 @@ def test_kinds_share_the_places_and_episodes_come_last():
 def test_long_titles_still_fit_a_ballot():
     ratings = [Rating(Item("film", f"{n}{'語' * 290}", 2000), 5) for n in range(300)]
     assert 50 < len(Ballot.of(SHARING.likes(ratings)).items) < limits.SHARED_LIKES
+
+
+def test_albums_and_games_leave_room_while_there_is_anything_else_to_share():
+    newer = [f"T{n} ({kind})" for n in range(300) for kind in ("album", "game")]
+    assert len(SHARING.likes(liking(*newer))) == limits.SHARED_LIKES
+    for films in (20, 300):
+        shared = SHARING.likes(liking(*newer, *(f"T{n} (film)" for n in range(films))))
+        kinds = Counter(item.kind for item in shared)
+        assert kinds == {"album": 64, "game": 64, "film": min(films, 128)}
