@@ -8,14 +8,9 @@ import mmap
 import os
 import signal
 import sys
-import time
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-# Windows cannot replace a file while another process reads it, as a virus scanner briefly does.
-_BUSY_SECONDS = 2.0
-_SET_ASIDE = ".replaced"
 _ENOUGH_FILES = 16_384
 
 
@@ -44,37 +39,19 @@ def map_file(path: Path) -> mmap.mmap:
 
 def replace(draft: str | Path, target: Path) -> None:
     """Put a draft in a file's place. Whoever has mapped the old file goes on reading that."""
-    _despite_readers(target, lambda: os.replace(draft, target))
+    if sys.platform == "win32":
+        _despite_readers(lambda: _replace_even_mapped(draft, target), target.parent)
+    else:
+        os.replace(draft, target)
 
 
 def remove(path: Path) -> None:
-    """Delete a file that others may be reading, or may have mapped."""
-    _despite_readers(path, lambda: path.unlink(missing_ok=True))
-
-
-def _despite_readers(path: Path, change: Callable[[], None]) -> None:
-    if sys.platform == "win32":
-        deadline = time.monotonic() + _BUSY_SECONDS
-        while True:
-            try:
-                change()
-                break
-            except PermissionError:
-                if time.monotonic() > deadline or path.is_dir():
-                    raise
-            # A mapped file cannot be deleted, but it can be moved out of the way.
-            try:
-                path.rename(f"{path}.{os.urandom(4).hex()}{_SET_ASIDE}")
-            except OSError:
-                time.sleep(0.02)
-            else:
-                change()
-                break
-        for old in path.parent.glob(f"*{_SET_ASIDE}"):
-            with suppress(OSError):  # it is still mapped, and goes with a later change
-                old.unlink()
-    else:
-        change()
+    """Delete a file, if it is there, though others may be reading it or may have mapped it."""
+    with suppress(FileNotFoundError):
+        if sys.platform == "win32":
+            _despite_readers(lambda: _set_aside(path), path.parent)
+        else:
+            path.unlink()
 
 
 def try_lock(descriptor: int, *, shared: bool) -> bool:
@@ -138,16 +115,53 @@ def has_desktop() -> bool:
 if sys.platform == "win32":
     import ctypes
     import msvcrt
+    import time
+    from collections.abc import Callable
     from ctypes import wintypes
 
     _kernel = ctypes.WinDLL("kernel32", use_last_error=True)
     _kernel.CreateFileW.restype = wintypes.HANDLE
+
+    # A file cannot be moved while another process reads it, as a virus scanner briefly does.
+    _BUSY_SECONDS = 2.0
+    _SET_ASIDE = ".replaced"
 
     _GENERIC_READ = 0x80000000
     _SHARE_READ_WRITE_DELETE = 7
     _OPEN_EXISTING = 3
     _LOCK_AT_ONCE, _LOCK_EXCLUSIVE = 1, 2
     _ERROR_LOCK_VIOLATION = 33
+
+    def _set_aside(path: Path) -> Path:
+        """A mapped file can be moved. Deleted, it would keep its name until it was unmapped."""
+        return path.rename(f"{path}.{os.urandom(4).hex()}{_SET_ASIDE}")
+
+    def _replace_even_mapped(draft: str | Path, target: Path) -> None:
+        try:
+            os.replace(draft, target)
+        except PermissionError:
+            if not target.is_file():
+                raise
+            aside = _set_aside(target)
+            try:
+                os.replace(draft, target)
+            except OSError:
+                aside.rename(target)
+                raise
+
+    def _despite_readers(change: Callable[[], object], folder: Path) -> None:
+        deadline = time.monotonic() + _BUSY_SECONDS
+        while True:
+            try:
+                change()
+                break
+            except PermissionError:
+                if time.monotonic() > deadline:
+                    raise
+                time.sleep(0.02)
+        for old in folder.glob(f"*{_SET_ASIDE}"):
+            with suppress(OSError):  # it is still in use, and goes with a later change
+                old.unlink()
 
     def _open_movable(path: Path) -> int:
         """Python's `open` forbids others to move the file, and a map keeps that in force."""

@@ -5,6 +5,7 @@ import signal
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 import pytest
 
@@ -18,6 +19,15 @@ def for_each(work, numbers):
     """Side by side, since twelve daemons burn time for as long as the commands take."""
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(work, numbers))
+
+
+@contextmanager
+def hang_ups(handling):
+    before = signal.signal(signal.SIGHUP, handling)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGHUP, before)
 
 
 def test_twelve_processes_recommend_and_outlive_the_first(processes, tmp_path):
@@ -124,11 +134,14 @@ def test_bad_input_gets_one_line_and_loses_nothing(processes, tmp_path):
     assert "PEERPROFILE_SECRET" in error_line(*fresh)
 
 
-@pytest.mark.parametrize("sent", [signal.SIGTERM, signal.SIGINT], ids=["SIGTERM", "Ctrl-C"])
+@pytest.mark.parametrize(
+    "sent", [signal.SIGTERM, signal.SIGINT, signal.SIGHUP], ids=["SIGTERM", "Ctrl-C", "SIGHUP"]
+)
 def test_a_signal_tells_the_links_saves_and_exits_0(processes, sent):
     # Rounds so slow that only a goodbye can make the friend drop the link.
     friend = processes.start("friend", "--round", "600", ratings=HEAT)
-    leaver = processes.start("leaver", "--join", friend.invite, ratings=HEAT)
+    with hang_ups(signal.SIG_DFL):  # the tests themselves may run under nohup
+        leaver = processes.start("leaver", "--join", friend.invite, ratings=HEAT)
     wait_for(lambda: friend.client.status()["links"] and leaver.client.status()["profile"])
     store = leaver.path / "peerprofile.db"
     before, started = store.stat().st_mtime_ns, time.monotonic()
@@ -139,3 +152,11 @@ def test_a_signal_tells_the_links_saves_and_exits_0(processes, sent):
     assert leaver.popen.returncode == 0
     assert friend.client.status()["known"] == 0
     assert store.stat().st_mtime_ns > before and not (leaver.path / "api").exists()
+
+
+def test_under_nohup_a_hang_up_is_ignored(processes):
+    with hang_ups(signal.SIG_IGN):
+        peer = processes.start("peer")
+    peer.popen.send_signal(signal.SIGHUP)
+    rounds = peer.client.status()["rounds"]
+    wait_for(lambda: peer.client.status()["rounds"] > rounds + 3)

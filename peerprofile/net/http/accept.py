@@ -7,6 +7,7 @@ other loop that Windows offers is no way out, since it fails at 512 sockets.
 """
 
 import asyncio
+import errno
 import selectors
 import socket
 import sys
@@ -65,10 +66,9 @@ class ThreadAcceptor:
                 selector.select()
                 try:
                     connection, _ = self._listener.accept()
-                except (BlockingIOError, ConnectionError):  # the caller has given up already
-                    continue
-                except OSError:
-                    self._closing.wait(_PAUSE_SECONDS)
+                except OSError as error:
+                    if not _caller_has_gone(error):
+                        self._closing.wait(_PAUSE_SECONDS)
                     continue
                 self._loop.call_soon_threadsafe(self._hand_over, connection)
                 self._room.acquire()
@@ -85,3 +85,7 @@ class ThreadAcceptor:
             connection.close()
         finally:
             self._room.release()
+
+
+def _caller_has_gone(error: OSError) -> bool:
+    return isinstance(error, BlockingIOError | ConnectionError) or error.errno == errno.ENOTCONN
