@@ -1,5 +1,6 @@
 """The doctor command."""
 
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +19,8 @@ from peerprofile_cli.run import settings_options
 def doctor(folder: Folder, config: Path | None, as_json: bool, **flags: Any) -> None:
     """Look for what is wrong, and name the fix.
 
-    It checks the settings, folder, ports, secret, seeds and reachability, whether or not the
-    daemon runs. Give it the flags that you give `run`. It exits with 1 if it finds a problem.
+    It checks the settings, folder, ports, secret, seeds, reachability and router, whether or not
+    the daemon runs. Give it the flags that you give `run`. It exits with 1 if it finds a problem.
     """
     from peerprofile.daemon.doctor import examine
 
@@ -28,10 +29,11 @@ def doctor(folder: Folder, config: Path | None, as_json: bool, **flags: Any) -> 
         findings.append(finding)
         if not as_json:
             say(f"{finding.level:<8} {finding.check:<13} {finding.message}")
-    problems = sum(finding.level == "problem" for finding in findings)
+    levels = Counter[str](finding.level for finding in findings)
     if as_json:
         print_json([finding._asdict() for finding in findings])
     else:
         say()
-        say(f"Found {counted(problems, 'problem')}." if problems else "Found no problem.")
-    click.get_current_context().exit(int(problems > 0))
+        found = [counted(levels[level], level) for level in ("problem", "warning") if levels[level]]
+        say(f"Found {' and '.join(found) or 'no problem'}.")
+    click.get_current_context().exit(int(levels["problem"] > 0))

@@ -6,17 +6,24 @@ import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from peerprofile.client import Client
 from peerprofile.daemon import membership
 from peerprofile.daemon.config import configure
 from peerprofile.daemon.membership import Membership
 from peerprofile.daemon.ports import open_port
+from peerprofile.daemon.reachability import (
+    Level,
+    diagnose_machine,
+    diagnose_port_mapping,
+    diagnose_reachability,
+)
 from peerprofile.daemon.saved_state import SavedState
 from peerprofile.daemon.settings import DEFAULT_API, DEFAULT_LISTEN, Settings
 from peerprofile.errors import NotRunningError, PeerprofileError
 from peerprofile.net.discovery.bootstrap import TRIAL_OUTCOMES, try_seeds
+from peerprofile.net.interfaces import Reach, reach
 from peerprofile.net.keys import load_key
 from peerprofile.protocol.addresses import Address
 from peerprofile.store.folder import Folder
@@ -28,7 +35,7 @@ class Finding(NamedTuple):
     """The result of one check. Where something is wrong, the message names the fix."""
 
     check: str
-    level: Literal["ok", "note", "warning", "problem"]
+    level: Level
     message: str
 
 
@@ -66,7 +73,7 @@ def examine(folder: Folder, flags: Mapping[str, Any], file: Path | None) -> Iter
     swarm = chosen.swarm if chosen.confirmed else None
     outcomes = asyncio.run(try_seeds(chosen.seeds, key, chosen.secret, swarm))
     yield from _check_seeds(outcomes, in_company=bool(status and status["known"]))
-    yield _check_reachability(status)
+    yield from _check_network(folder, status)
 
 
 def _status(folder: Folder) -> dict[str, Any] | None:
@@ -151,24 +158,23 @@ def _check_seeds(outcomes: Mapping[Address, str], in_company: bool) -> Iterator[
             yield Finding("seeds", "ok", message)
         else:
             yield Finding("seeds", "warning" if spare else "problem", message)
+    if outcomes and not spare and all(reach(seed.host) is Reach.PRIVATE for seed in outcomes):
+        message = (
+            "They are all private addresses, which work only on the inviter's own network. From "
+            "elsewhere, ask the inviter to run `peerprofile port-mapping on` and send a new invite."
+        )
+        yield Finding("seeds", "warning", message)
 
 
-def _check_reachability(status: Mapping[str, Any] | None) -> Finding:
-    check = "reachability"
+def _check_network(folder: Folder, status: Mapping[str, Any] | None) -> Iterator[Finding]:
     if not status:
-        return Finding(check, "note", "Only a running daemon, with its API on, can tell.")
-    listening = Address.parse(status["listen"])
-    opening = f"Forward or open TCP port {listening.port}, and set --advertise HOST:PORT."
-    if status["relays"]:
-        message = f"Through {', '.join(status['relays'])}, since it cannot be dialled. That works."
-        return Finding(check, "ok", message)
-    if status["reachability"] == "unreachable":
-        message = f"Members cannot dial this peer, and none relays for it. {opening}"
-        return Finding(check, "problem", message)
-    if listening.scope == "loopback":
-        message = f"Only from this machine. To meet others, run with --listen {DEFAULT_LISTEN}."
-        return Finding(check, "note", message)
-    if status["reachability"] == "direct":
-        return Finding(check, "ok", f"A member dialled it at {status['addresses'][0]}.")
-    message = f"No member has dialled back yet. Behind a router, and first in a swarm? {opening}"
-    return Finding(check, "note", message)
+        yield Finding("reachability", "note", "Only a running daemon, with its API on, can tell.")
+        return
+    network = None
+    with suppress(PeerprofileError):  # a daemon of the first release may still be running
+        network = Client(folder.path).request("GET", "/v1/network")
+    if network:
+        yield from (Finding("network", *found) for found in diagnose_machine(status, network))
+    yield Finding("reachability", *diagnose_reachability(status, network))
+    if network:
+        yield from (Finding("router", *found) for found in diagnose_port_mapping(status, network))

@@ -5,6 +5,7 @@ Each namespace is held by a process that ends when its input closes, so none out
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -31,6 +32,24 @@ table ip home {{
     }}
     chain itself {{ type filter hook input priority 0; iifname eth0 drop; }}
 }}
+"""
+_MINIUPNPD_TABLE = """
+table inet filter {
+    chain miniupnpd {}
+    chain prerouting_miniupnpd {}
+    chain postrouting_miniupnpd {}
+    chain prerouting { type nat hook prerouting priority -101; jump prerouting_miniupnpd; }
+}
+"""
+_MINIUPNPD = """
+ext_ifname=eth0
+listening_ip=lan
+enable_upnp={upnp}
+enable_natpmp={natpmp}
+secure_mode=yes
+min_lifetime=1
+uuid=00000000-0000-4000-8000-000000000000
+{more}
 """
 # The local API is on the host's own loopback, so its client has to run in there too.
 _ASKER = """
@@ -104,6 +123,10 @@ class Network:
     def host(self, *addresses, behind=None):
         """`addresses` have prefixes. `behind` is a router."""
         host = Host(self, [*self._hub.enter, "unshare", "--net"])
+        self.plug(host, *addresses, behind=behind)
+        return host
+
+    def plug(self, host, *addresses, behind=None):
         port = f"port{next(self.numbers)}"
         (behind or self._hub).ip(
             f"link add name {port} type veth peer name eth0 netns {host.pid}",
@@ -112,7 +135,6 @@ class Network:
         added = [f"address add {a} dev eth0{' nodad' * (':' in a)}" for a in addresses]
         routes = ["route add default via 192.168.1.1"] if behind else []
         host.ip(*added, "link set eth0 up", *routes)
-        return host
 
     def router(self, address, forward=None):
         """A home's, on 192.168.1.0/24 like every other. It passes port 7700 to `forward`."""
@@ -152,6 +174,31 @@ class Host:
     def add_bridge(self):
         self.ip("link add name lan type bridge mcast_snooping 0", "link set lan up")
 
+    def unplug(self):
+        self.ip("link delete eth0")
+
+    def miniupnpd(self, *protocols, more=""):
+        """Debian's own, on a router. `protocols` are upnp and natpmp."""
+        require("miniupnpd", "ss")
+        self.run("nft", "-f", "-", input=_MINIUPNPD_TABLE)
+        switches = {name: "yes" if name in protocols else "no" for name in ("upnp", "natpmp")}
+        settings = self.network.root / f"miniupnpd-{next(self.network.numbers)}.conf"
+        settings.write_text(_MINIUPNPD.format(**switches, more=more))
+        command = ["miniupnpd", "-d", "-f", settings, "-P", settings.with_suffix(".pid")]
+        with open(settings.with_suffix(".log"), "w") as log:
+            process = self.network.start([*self.enter, *command], stdout=log, stderr=log)
+        for protocol in protocols:
+            self.await_listener({"upnp": 1900, "natpmp": 5351}[protocol])
+        return process
+
+    def await_listener(self, port):
+        wait_for(lambda: f":{port} " in self.run("ss", "--listening", "-ntu"))
+
+    def mappings(self):
+        """The rules that miniupnpd has made, by outside port."""
+        rules = self.run("nft", "list", "chain", "inet", "filter", "prerouting_miniupnpd")
+        return {int(port): to for port, to in re.findall(r"dport (\d+) dnat ip to (\S+)", rules)}
+
     def client(self, data):
         return RemoteClient(self, data)
 
@@ -183,6 +230,10 @@ class RemoteClient:
     def status(self, field):
         return self.ask("status")[field]
 
+    def live_voters(self):
+        """How many members answer a poll, themselves and now."""
+        return self.ask("recommend")["voters"]
+
     def recommended(self):
         return {item["item"] for item in self.ask("recommend")["items"]}
 
@@ -205,8 +256,14 @@ class Peer(RemoteClient):
             )
 
     def kill(self):
-        os.kill(child_of(self._process), signal.SIGKILL)
+        self.stop(signal.SIGKILL)
+
+    def stop(self, number=signal.SIGTERM):
+        self.signal(number)
         self._process.wait()
+
+    def signal(self, number):
+        os.kill(child_of(self._process), number)
 
     def cli(self, *args, check=True):
         return self._host.run(*self._inside, *args, "--data", self._data, check=check)
