@@ -1,4 +1,7 @@
-"""How an import's time and memory grow with plays and with artists. It takes about a minute."""
+"""An import's time beside the released version's, and how time and memory grow with the rows.
+
+It takes about five minutes, and needs the git history.
+"""
 
 import json
 import os
@@ -6,53 +9,96 @@ import random
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
-# Format, plays, artists. Each format's ratios are against its first case.
-CASES = [
-    ("Last.fm", 100_000, 2_000),
-    ("Last.fm", 1_000_000, 2_000),
-    ("Last.fm", 1_000_000, 20_000),
-    ("ListenBrainz", 100_000, 2_000),
-    ("ListenBrainz", 1_000_000, 2_000),
-]
+from benchmarks.rows import ratio
+
+CHECKOUT, RELEASE = Path(__file__).parents[1], "661bcee"
+RUNS = 5
+_WORDS = ("Night", "River", "Amélie", "of the", "Last", "Summer", "King", "Stone", "II", "House")
 
 
-def write(path: Path, service: str, plays: int, artists: int) -> None:
-    rng = random.Random(0)
-    with path.open("w") as file:
-        if service == "Last.fm":
-            file.write("uts,utc_time,artist,artist_mbid,album,album_mbid,track,track_mbid\n")
-        for n in range(plays):
-            artist = f"Artist {int(artists * rng.random() ** 3)}"
-            if service == "Last.fm":
-                file.write(f'{n},"31 Jan 2021, 12:34",{artist},,Album {n % 999},,Track {n},\n')
-            else:
-                track = {"artist_name": artist, "track_name": f"Track {n}"}
-                file.write(json.dumps({"listened_at": n, "track_metadata": track}) + "\n")
+def _title(n: int) -> str:
+    return f"{' '.join(random.Random(n).sample(_WORDS, 3))} {n}"
 
 
-def measure(service: str, plays: int, artists: int) -> tuple[float, int]:
-    """The CPU seconds and the peak memory of one import."""
-    with tempfile.TemporaryDirectory() as folder:
-        write(path := Path(folder, "plays"), service, plays, artists)
-        command = [sys.executable, "-m", "peerprofile_cli", "import", path, "--data", folder]
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+def _artist(n: int) -> str:
+    return f"Artist {int(2000 * (n * 0.6180339887 % 1) ** 3)}"
+
+
+def _listen(n: int) -> str:
+    track = {"artist_name": _artist(n), "track_name": f"Track {n}"}
+    return json.dumps({"listened_at": n, "track_metadata": track})
+
+
+# Each format's header, its nth row, and the rows of the smaller of its two files.
+FORMATS: dict[str, tuple[str, Callable[[int], str], int]] = {
+    "Letterboxd": (
+        "Date,Name,Year,Letterboxd URI,Rating",
+        lambda n: f"2024-01-01,{_title(n)},{1950 + n % 70},https://boxd.it/{n},{1 + n % 9 / 2}",
+        2_000,
+    ),
+    "IMDb": (
+        "Const,Your Rating,Title,Original Title,Title Type,Year",
+        lambda n: f"tt{n + 1:07},{1 + n % 10},{_title(n)},{_title(n)},Movie,{1950 + n % 70}",
+        2_000,
+    ),
+    "Goodreads": (
+        "Book Id,Title,Author,Additional Authors,ISBN13,My Rating,Exclusive Shelf",
+        lambda n: f"{n},{_title(n)},Ann Writer{n % 999},{'' if n % 4 else 'Bo Lee'},,{n % 6},read",
+        2_000,
+    ),
+    "A table": (
+        "title,year,rating",
+        lambda n: f"{_title(n)},{1950 + n % 70},{1 + n % 9 / 2}",
+        2_000,
+    ),
+    "Last.fm": (
+        "uts,utc_time,artist,artist_mbid,album,album_mbid,track,track_mbid",
+        lambda n: f'{n},"31 Jan 2021, 12:34",{_artist(n)},,Album {n % 999},,Track {n},',
+        30_000,
+    ),
+    "ListenBrainz": ("", _listen, 20_000),
+}
+
+
+def measure(root: Path, file: Path) -> tuple[float, int]:
+    """The CPU seconds and peak memory of one import into an empty store, by the code in root."""
+    with tempfile.TemporaryDirectory() as data:
+        command = [sys.executable, "-m", "peerprofile_cli", "import", file, "--data", data]
+        env = os.environ | {"PYTHONPATH": f"{root}{os.pathsep}{root / 'cli'}"}
+        # Both run from compiled files, as they do once installed.
+        env |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(file.parent / "compiled")}
+        quiet = subprocess.DEVNULL
+        process = subprocess.Popen(command, stdout=quiet, stderr=quiet, env=env, cwd=data)
         _, status, usage = os.wait4(process.pid, 0)
     if status:
-        sys.exit(f"The import of {plays:,} {service} plays failed.")
+        sys.exit(f"The import of {file} failed.")
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss
 
 
+def compare(name: str, released: Path, folder: Path) -> None:
+    header, row, fewer = FORMATS[name]
+    best = {}
+    for rows in (fewer, 10 * fewer):
+        with (file := folder / "export").open("w", encoding="utf-8") as out:
+            out.write(f"{header}\n")
+            out.writelines(f"{row(n)}\n" for n in range(rows))
+        runs = [(measure(CHECKOUT, file), measure(released, file)) for _ in range(RUNS)]
+        best[rows], theirs = map(min, zip(*runs, strict=True))
+        ratio(f"{name}, {rows:,} rows, against the release", best[rows][0], theirs[0], "s", 1)
+    more, less = best[10 * fewer], best[fewer]
+    ratio(f"{name}, time for ten times the rows", more[0], less[0], "s", 11)
+    ratio(f"{name}, memory for ten times the rows", more[1], less[1], "KiB")
+
+
 def main() -> None:
-    first: dict[str, tuple[float, int]] = {}
-    for service, plays, artists in CASES:
-        seconds, memory = measure(service, plays, artists)
-        base_seconds, base_memory = first.setdefault(service, (seconds, memory))
-        print(
-            f"{service:12} {plays:>9,} plays {artists:>6,} artists: {seconds:5.1f} s, "
-            f"time ×{seconds / base_seconds:.1f}, memory ×{memory / base_memory:.2f}"
-        )
+    with tempfile.TemporaryDirectory() as released, tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=CHECKOUT)
+        subprocess.run(["tar", "-x", "-C", released], input=archive, check=True)
+        for name in sys.argv[1:] or FORMATS:
+            compare(name, Path(released), Path(folder))
 
 
 if __name__ == "__main__":

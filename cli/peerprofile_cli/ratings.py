@@ -13,7 +13,6 @@ from peerprofile.errors import NotRunningError, PeerprofileError
 from peerprofile.store import ratings as stored
 from peerprofile.store.database import open_store
 from peerprofile.store.folder import Folder
-from peerprofile.store.lookup import DoubtfulRating, Lookup
 from peerprofile.taste.items import KINDS
 from peerprofile.taste.matching import is_opaque, title_and_maker
 from peerprofile.taste.ratings import Rating
@@ -70,6 +69,8 @@ def rate(item: str, stars: str, private: bool | None, as_json: bool, folder: Fol
       "Heat (1995)"    "Fargo (2014 series)"    "Low (artist)"
       "Dune (book by Frank Herbert)"    "Trust (album by Low)"    "Azul (2017 game)"
     """
+    from peerprofile.store.lookup import DoubtfulRating, Lookup
+
     try:
         value = float(stars.replace(",", "."))
     except ValueError:
@@ -101,6 +102,8 @@ def _how_to_name(typed: str) -> str:
 @data_option
 def seen(item: str, as_json: bool, folder: Folder) -> None:
     """Say that you know an item, without rating it. `unrate` undoes it."""
+    from peerprofile.store.lookup import Lookup
+
     with _changing(folder) as db:
         rating = Lookup(db, folder).mark_seen(item)
     _answer(rating, f"You have seen {rating.item.label}. It will not be recommended.", as_json)
@@ -123,6 +126,8 @@ def unrate(item: str, as_json: bool, folder: Folder) -> None:
 @data_option
 def dismiss(item: str, as_json: bool, folder: Folder) -> None:
     """Stop recommending an item. `unrate` undoes it."""
+    from peerprofile.store.lookup import Lookup
+
     with _changing(folder) as db:
         rating = Lookup(db, folder).dismiss(item)
     _answer(rating, f"{rating.item.label} will not be recommended.", as_json)

@@ -11,6 +11,7 @@ from peerprofile.taste.titles import natural, tidy
 
 _SERIES = re.compile(r"(.*\S)\s*\([^()#]*(?:\([^()]*\)[^()#]*)?# ?([0-9][0-9.-]*)[^()]*\)")
 _EDITION = re.compile(r"(?<=\S) \([^()]* (?:Classics|Edition|Library)\)$")
+_ONE_PLAIN_NAME = re.compile(r"[A-Z][\w.]{0,40}(?: [A-Z][\w.]{0,40}){0,4}", re.ASCII)
 _ROLE = re.compile(r"\([^()]*\)|[()]")
 _BETWEEN_PEOPLE = re.compile(r";| & | and ")
 _ISBN_CLUTTER = re.compile(r'\.0$|[-\s="\',.\[\]]')
@@ -34,6 +35,8 @@ def volume(name: str) -> str | None:
 
 def authors(text: str) -> list[str]:
     """The people in a cell that may hold "Frank Herbert", "Herbert, Frank" or several of either."""
+    if _ONE_PLAIN_NAME.fullmatch(text):
+        return [text]
     people = []
     for names in _groups(text):
         # "Herbert, Frank" and "Le Guin, Ursula K." are one person; "Ann Leckie, Ted Chiang" two.
@@ -45,6 +48,8 @@ def authors(text: str) -> list[str]:
 
 def listed_authors(text: str) -> list[str]:
     """The people in a list with commas between them, such as "Homer, Emily Wilson"."""
+    if _ONE_PLAIN_NAME.fullmatch(text):
+        return [text]
     people = []
     for names in _groups(text):
         is_inverted = len(names) == 2 and not any(" " in name for name in names)
@@ -60,7 +65,7 @@ def inverted_author(text: str) -> str:
 
 def isbn(*texts: str) -> list[str]:
     """The first valid ISBN, in its 13-digit form. Goodreads writes one as `="014023666X"`."""
-    for text in texts:
+    for text in filter(None, texts):
         digits = _ISBN_CLUTTER.sub("", text).upper()
         if re.fullmatch(r"[0-9]{9}[0-9X]", digits):
             values = [10 if digit == "X" else int(digit) for digit in digits]

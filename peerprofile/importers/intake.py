@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from hashlib import blake2b
 from typing import NamedTuple
+from zlib import crc32
 
 from peerprofile.errors import PeerprofileError
 from peerprofile.importers import cells, limits
@@ -222,7 +222,7 @@ def _told_apart(scored: list[tuple[int, Scored]]) -> Iterable[tuple[int, Scored]
 def _as_id(local_id: str | tuple[str, ...]) -> str:
     if isinstance(local_id, str):
         return local_id
-    return "row:" + blake2b(ascii(local_id).encode(), digest_size=4).hexdigest()
+    return f"row:{crc32(ascii(local_id).encode()):08x}"
 
 
 def _too_many(file: FileRead, limit: str) -> PeerprofileError:

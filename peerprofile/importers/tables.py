@@ -14,7 +14,6 @@ from peerprofile.importers.json_tables import json_table
 from peerprofile.importers.questions import Question, listed
 from peerprofile.importers.rows import Recognise, Row, Table, column
 from peerprofile.importers.workbooks import sheets
-from peerprofile.importers.xml_tables import xml_table
 
 _Line = tuple[int, list[str]]
 
@@ -94,6 +93,8 @@ class TableReader:
         if _JSON.match(text.start):
             return self._checked(json_table(file, text, self.recognise))
         if _XML.match(text.start):
+            from peerprofile.importers.xml_tables import xml_table  # few imports need expat
+
             return self._checked(xml_table(file, text))
         csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_LENGTH))
         start = list(islice(lines := text.lines(), 2 * limits.HEADER_ROWS))

@@ -1,13 +1,12 @@
 """All of a person's ratings, private ones too, laid out for ranking. This never leaves them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from peerprofile.taste.ballots import hashed_keys
-from peerprofile.taste.items import Item
-from peerprofile.taste.matching import listed_as
+from peerprofile.taste.matching import Listed, listed_as
 from peerprofile.taste.ratings import DEFAULT_LIKE, Rating
 from peerprofile.taste.seen import SeenItems
 
@@ -22,7 +21,7 @@ class History:
         self,
         ratings: Sequence[Rating],
         like: float = DEFAULT_LIKE,
-        lookup: Callable[[Item], Item | None] | None = None,
+        lookup: Listed | None = None,
     ) -> None:
         self.ratings = ratings
         self.like = like

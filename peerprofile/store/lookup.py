@@ -2,7 +2,7 @@
 
 import re
 import sqlite3
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,7 @@ from peerprofile.errors import PeerprofileError
 from peerprofile.store import ratings
 from peerprofile.store.folder import Folder
 from peerprofile.taste.items import Item
-from peerprofile.taste.matching import find, is_opaque, title_and_maker, titles_of
+from peerprofile.taste.matching import Listed, find, is_opaque, title_and_maker, titles_of
 from peerprofile.taste.ratings import Rating
 from peerprofile.taste.seen import SeenItems
 from peerprofile.taste.titles import normalise
@@ -98,7 +98,7 @@ class Lookup:
         return []
 
 
-def listings_in(catalogue: Catalogue) -> Callable[[Item], Item | None] | None:
+def listings_in(catalogue: Catalogue) -> Listed | None:
     """A function that gives an item as the catalogue lists it. None if there is no crowd."""
 
     def lookup(item: Item) -> Item | None:

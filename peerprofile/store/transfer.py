@@ -4,7 +4,6 @@ import sqlite3
 from collections.abc import Callable, Iterable, Mapping
 from typing import IO
 
-from peerprofile.crowd.catalogue import Catalogue
 from peerprofile.importers import own_export
 from peerprofile.importers.files import Given
 from peerprofile.importers.formats import read_ratings
@@ -13,7 +12,6 @@ from peerprofile.importers.report import Report
 from peerprofile.store import ratings
 from peerprofile.store.database import open_store
 from peerprofile.store.folder import Folder
-from peerprofile.store.lookup import listings_in
 from peerprofile.taste.merging import RatingSet
 from peerprofile.taste.ratings import Rating
 
@@ -56,6 +54,10 @@ def _merge(
     if not before:
         report.changed = len(found)
         return dict(enumerate(found, 1))
+    # These take time to load, and a first import has no use for them.
+    from peerprofile.crowd.catalogue import Catalogue
+    from peerprofile.store.lookup import listings_in
+
     after = RatingSet(before)
     after.add_distinct(found, listings_in(Catalogue.of(folder.path)))
     report.note_joins(after.joins)

@@ -5,7 +5,7 @@ among its ids, as `by:gaiman`. Such an id is in no key, so every release passes 
 """
 
 from collections.abc import Iterable
-from hashlib import blake2b
+from zlib import crc32
 
 from peerprofile.taste.items import Item
 from peerprofile.taste.titles import surname, words
@@ -53,4 +53,4 @@ def _may_be(one: str, other: str) -> bool:
 def _credit(name: str) -> str:
     last = surname(name)
     is_plain = last.isascii() and last.isalnum() and len(last) < 40
-    return f"by:{last if is_plain else blake2b(last.encode(), digest_size=4).hexdigest()}"
+    return f"by:{last}" if is_plain else f"by:{crc32(last.encode()):08x}"

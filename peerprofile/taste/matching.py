@@ -8,6 +8,9 @@ from peerprofile.taste.authors import share_an_author, wrote
 from peerprofile.taste.items import MADE_KINDS, YEARS, Item
 from peerprofile.taste.titles import normalise, number_style, split_aliases, surname
 
+# Gives an item as a catalogue lists it, if that has exactly one such.
+Listed = Callable[[Item], Item | None]
+
 # Ids of which an item has only one, the most trusted first. A book has many ISBNs.
 _SOLE_IDS = (
     *("simkl:", "imdb:", "tmdb:", "tmdb-tv:", "letterboxd:", "trakt:", "volume:", "mal:"),
@@ -65,7 +68,7 @@ def is_opaque(item: Item) -> bool:
     return item.kind == "other" and not item.aliases
 
 
-def listed_as(item: Item, lookup: Callable[[Item], Item | None]) -> Item | None:
+def listed_as(item: Item, lookup: Listed) -> Item | None:
     """The item in a catalogue, even if that gives a neighbouring year, or calls it a film."""
     if (listed := lookup(item)) or item.kind not in ("film", "series") or not item.year:
         return listed

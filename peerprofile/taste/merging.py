@@ -2,13 +2,13 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from peerprofile.taste.authors import co_author_ids, share_an_author
 from peerprofile.taste.items import NEWER_KINDS, Item
-from peerprofile.taste.matching import distinct, joins
+from peerprofile.taste.matching import Listed, distinct, joins
 from peerprofile.taste.ratings import Rating
 from peerprofile.taste.titles import normalise, tidy, without_thousands
 
@@ -61,9 +61,7 @@ class RatingSet:
             batch.add(rating)
         self.add_distinct(list(batch.ratings.values()))
 
-    def add_distinct(
-        self, ratings: Sequence[Rating], lookup: Callable[[Item], Item | None] | None = None
-    ) -> None:
+    def add_distinct(self, ratings: Sequence[Rating], lookup: Listed | None = None) -> None:
         """Add one import that holds each item once.
 
         What has no equal here may still be another service's near spelling, or another of the
@@ -73,24 +71,64 @@ class RatingSet:
         for rating in ratings if unclaimed else ():
             unclaimed.difference_update(self._same(rating.item))
         for rating in ratings:
-            item = rating.item
-            same = self._same(item) or self._near(item, unclaimed)
-            if not same and unclaimed and lookup and (listed := lookup(item)):
-                same = [n for n in self._same(item.also_listed_as(listed)) if n in unclaimed][:1]
+            same = self._same(rating.item)
+            if lookup and (namesakes := self._namesakes(rating, same, lookup)):
+                same = self._same(rating.item, namesakes)
+                rating = rating if same else self._kept_apart(rating, namesakes)
+            elif not same and unclaimed:
+                same = self._by_another_name(rating.item, unclaimed, lookup)
             unclaimed.difference_update(same)
             self._meet(rating, same)
 
-    def _same(self, item: Item) -> list[int]:
+    def _same(self, item: Item, passed_over: Sequence[int] = ()) -> list[int]:
         """The numbers of the item. There are several when it shows that they are one."""
         same: list[int] = []
         for key in _keys(item):
             for number in self._by_key.get(key, ())[:_NAMESAKES]:
-                if number in self.ratings and number not in same:
+                if number in self.ratings and number not in same and number not in passed_over:
                     found = self.ratings[number].item
                     others = (item, *(self.ratings[n].item for n in same))
                     if _joins(key, found, item) and not any(distinct(found, o) for o in others):
                         same.append(number)
         return same
+
+    def _namesakes(self, rating: Rating, same: list[int], lookup: Listed) -> list[int]:
+        """Those of a film's equals that may be another film, and have other stars to lose.
+
+        The catalogue has two films called Emma (1996), so one with no id may be either.
+        """
+        found = []
+        for number in same:
+            other = self.ratings[number]
+            plain, known = sorted((rating.item, other.item), key=lambda i: bool(i.global_ids))
+            is_doubtful = known.global_ids and not plain.global_ids and known.kind == "film"
+            if is_doubtful and rating.stars and other.stars and rating.stars != other.stars:
+                listed = lookup(known)
+                if listed and listed.marks[0] == plain.marks[0] and not lookup(plain):
+                    found.append(number)
+        return found
+
+    def _kept_apart(self, rating: Rating, namesakes: list[int]) -> Rating:
+        """Gives namesakes ids that differ, so that they stay two with no catalogue too."""
+
+        def marked(rating: Rating) -> Rating:
+            mark = "row:with-id" if rating.item.global_ids else "row:without-id"
+            return replace(rating, item=rating.item.also([mark]))
+
+        self.ratings.update({number: marked(self.ratings[number]) for number in namesakes})
+        return marked(rating)
+
+    def _by_another_name(self, item: Item, unclaimed: set[int], lookup: Listed | None) -> list[int]:
+        near = self._near(item, unclaimed)
+        if not lookup:
+            return near
+        listed = lookup(item)
+        if near:  # Whiplash (2013) and Whiplash (2014) are both listed.
+            theirs = lookup(self.ratings[near[0]].item)
+            if not (listed and theirs and distinct(listed, theirs)):
+                return near
+        same = self._same(item.also_listed_as(listed)) if listed else []
+        return [number for number in same if number in unclaimed][:1]
 
     def _near(self, item: Item, unclaimed: set[int]) -> list[int]:
         """The one film that differs only as services do: by a year, or in being called a series.

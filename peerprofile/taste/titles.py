@@ -51,6 +51,8 @@ def printable(text: str) -> str:
 def tidy(text: str) -> str:
     """Text from a file, made fit for an item: printable, singly spaced and not too long."""
     text = text.strip()[: 2 * limits.TITLE_LENGTH]
+    if text.isascii() and text.isprintable() and "  " not in text:
+        return text[: limits.TITLE_LENGTH].rstrip()
     if not text.isascii():
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
     return " ".join(printable(text).split())[: limits.TITLE_LENGTH].rstrip()
@@ -124,6 +126,7 @@ def without_thousands(title: str) -> str:
     return _THOUSANDS.sub("", title)
 
 
+@lru_cache(maxsize=256)
 def surname(author: str) -> str:
     """What `J.R.R. Tolkien`, `J. R. R. Tolkien` and `Tolkien, John` have in common."""
     names = [name for name in words(author.split(",")[0]) if name not in _NOT_SURNAMES]
