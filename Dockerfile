@@ -16,6 +16,6 @@ ENV PATH=/opt/peerprofile/bin:$PATH \
 USER 10001:10001
 VOLUME /data
 EXPOSE 7700
-HEALTHCHECK --interval=30s --timeout=10s --start-period=60s CMD ["peerprofile", "status"]
+HEALTHCHECK --interval=30s --timeout=10s --start-period=60s CMD ["peerprofile", "status", "--json"]
 ENTRYPOINT ["peerprofile"]
 CMD ["run"]

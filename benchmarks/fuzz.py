@@ -8,6 +8,7 @@ member could. Whatever decodes goes on to a Peer, and a ballot to the ranking.
 
 import sys
 import tempfile
+import time
 import warnings
 from contextlib import suppress
 from pathlib import Path
@@ -16,7 +17,10 @@ from random import Random
 import atheris
 
 with atheris.instrument_imports(include=["peerprofile"]):
+    from nacl.signing import SigningKey
+
     from peerprofile.errors import PeerError
+    from peerprofile.protocol.absentee.carrier import Keeping
     from peerprofile.protocol.codec import Codec, pack, unpack
     from peerprofile.protocol.messages import ANSWERS, Vote
     from peerprofile.protocol.pace import Pace
@@ -41,7 +45,7 @@ def message(data: bytes) -> None:
         for found in recommend([decoded.ballot, HONEST], HISTORY, 10):
             found.to_json()
     elif type(decoded) in ANSWERS:
-        peer = Peer(BEN.record.id, SWARM, Random(0), Pace())
+        peer = Peer(Keeping(SigningKey(bytes(32)), b"", time.time), SWARM, Random(0), Pace())
         peer.share(0, LIKES[:1])
         said = [peer.answer(0, ANN.record, decoded), *(r.message for r in peer.round(1))]
         try:

@@ -9,12 +9,26 @@ from typing import TYPE_CHECKING
 from peerprofile.errors import NotRunningError, PeerprofileError
 
 __version__ = "0.1.0"
-__all__ = ["Client", "EmbeddedPeer", "NotRunningError", "PeerprofileError", "__version__", "embed"]
+__all__ = [
+    "Client",
+    "EmbeddedPeer",
+    "NotRunningError",
+    "PeerprofileError",
+    "__version__",
+    "embed",
+    "recommend",
+]
 
 # Loaded on first use, since a peer needs numpy and aiohttp, and most commands need neither.
-_HOMES = {"Client": "client", "EmbeddedPeer": "embedded", "embed": "embedded"}
+_HOMES = {
+    "Client": "client",
+    "EmbeddedPeer": "embedded",
+    "embed": "embedded",
+    "recommend": "anytime",
+}
 
 if TYPE_CHECKING:
+    from peerprofile.anytime import recommend
     from peerprofile.client import Client
     from peerprofile.embedded import EmbeddedPeer, embed
 else:

@@ -27,8 +27,14 @@ class Client:
     def status(self) -> dict[str, Any]:
         return dict(self.request("GET", "/v1/status"))
 
-    def peers(self) -> list[dict[str, Any]]:
-        return list(self.request("GET", "/v1/peers"))
+    def peers(self, *, away: bool = False) -> list[dict[str, Any]]:
+        return list(self.request("GET", "/v1/peers", query={"all": away or None}))
+
+    def set_name(self, name: str) -> dict[str, Any]:
+        return dict(self.request("POST", "/v1/name", body={"name": name}))
+
+    def set_absentee(self, on: bool) -> dict[str, Any]:
+        return dict(self.request("POST", "/v1/absentee", body={"on": on}))
 
     def ratings(self) -> list[dict[str, Any]]:
         return list(self.request("GET", "/v1/ratings"))

@@ -2,12 +2,13 @@
 
 import json
 import os
+import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Any, TypeVar
 
 from peerprofile.api.server import serve_api
-from peerprofile.daemon import status
+from peerprofile.daemon import consent, status
 from peerprofile.daemon.config import configure, unknown_setting
 from peerprofile.daemon.daemon import Daemon
 from peerprofile.daemon.settings import SETTINGS, checked
@@ -30,8 +31,14 @@ class EmbeddedPeer:
     async def status(self) -> dict[str, Any]:
         return self._daemon.status()
 
-    async def peers(self) -> list[dict[str, Any]]:
-        return self._daemon.peers()
+    async def peers(self, *, away: bool = False) -> list[dict[str, Any]]:
+        return self._daemon.peers(away_too=away)
+
+    async def set_name(self, name: str) -> dict[str, Any]:
+        return await self._daemon.answer(lambda db: consent.set_name(db, name))
+
+    async def set_absentee(self, on: bool) -> dict[str, Any]:
+        return await self._daemon.answer(lambda db: consent.choose(db, on, time.time()))
 
     async def ratings(self) -> list[dict[str, Any]]:
         await self._daemon.reload()
@@ -60,8 +67,8 @@ class EmbeddedPeer:
         return str(self._daemon.invite())
 
     async def join(self, invite: str) -> dict[str, Any]:
-        await self._daemon.join(invite)
-        return await self.status()
+        withdrawal = await self._daemon.join(invite)
+        return await self.status() | status.withdrawal_json(withdrawal)
 
     async def recommend(
         self,

@@ -9,6 +9,28 @@ SHARED_LIKES = 256
 # Bytes of titles in one ballot: about five times a full one.
 BALLOT_BYTES = 96 * 1024
 
+# Characters in a person's name.
+NAME_LENGTH = 40
+
+# Seconds for which an absentee ballot counts, from its date.
+BALLOT_SECONDS = 90 * 86_400
+# Seconds by which two clocks may differ. A ballot dated further ahead is refused.
+CLOCK_SKEW = 7 * 86_400
+# Bytes of one absentee ballot: the largest ballot with its keys, and the members it is hidden from.
+ABSENTEE_BYTES = 124 * 1024
+# Bytes that name those members, at eight each. A peer that blocks more signs no ballot.
+HIDDEN_FROM_BYTES = 8 * 1024
+# Absentee ballots with likes that a peer keeps: every member's, up to a few hundred.
+KEPT_BALLOTS = 384
+# Of those, the members known longest, whose places no newcomer can take.
+SENIOR_BALLOTS = 128
+# Bytes of all kept ballots: about three times what full ones take.
+KEPT_BYTES = 24 * 1024 * 1024
+# Members whose name and newest serial are remembered, those known longest first.
+MEMBERS = 2048
+# Ballots asked for in one request. The answer holds as many of them as fit.
+FETCHED = 64
+
 # Dimensions (L) of a profile: Φ, which is sent every round, grows with the square.
 DIMENSIONS = 64
 # Length of a peer's coordinates. Honest ones are about √L, and at most √N.

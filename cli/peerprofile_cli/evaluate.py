@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 @lab_options.peers_option
 @lab_options.rounds_option(150)
 @lab_options.seed_option
+@lab_options.groups_option
+@lab_options.awake_option
 @click.option(
     "--dimensions",
     type=lab_options.Several(lab_options.DIMENSIONS),

@@ -85,3 +85,16 @@ seed_option = click.option(
 operator_option = click.option(
     "--operator", type=click.Choice(OPERATORS), default="shift", help="[default: shift]"
 )
+groups_option = click.option(
+    "--groups",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Run separate swarms of N people each, in the order of the ratings. [default: one swarm]",
+)
+awake_option = click.option(
+    "--awake",
+    type=Number(0, 1, min_open=True),
+    default=1,
+    metavar="SHARE",
+    help="The share of the time that a peer is awake, in spells of about 30 rounds. [default: 1]",
+)

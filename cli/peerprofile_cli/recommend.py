@@ -1,14 +1,16 @@
 """The recommend command."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import click
 
-from peerprofile.client import Client
+from peerprofile import anytime
 from peerprofile.store.folder import Folder
 from peerprofile.taste.items import KINDS
 from peerprofile_cli.options import data_option, json_option
-from peerprofile_cli.output import counted, print_json, say
+from peerprofile_cli.output import counted, print_json, say, span
+from peerprofile_cli.person import tell_of_absentee_ballots
 
 
 @click.command()
@@ -31,33 +33,37 @@ from peerprofile_cli.output import counted, print_json, say
 @json_option
 @data_option
 def recommend(n: int, as_json: bool, folder: Folder, **options: Any) -> None:
-    """Ask the peers nearest to your taste what to watch or read."""
-    answer = Client(folder.path).recommend(n, **options)
+    """Ask the peers nearest to your taste what to watch or read.
+
+    Friends who are away vote with the ballots that they left. It needs no daemon for those.
+    """
+    answer = anytime.recommend(folder.path, n, **options)
     if as_json:
         print_json(answer)
         return
     if answer["age"] is not None:
-        say(f"Nobody could be asked. This is your last list, from {_span(answer['age'])} ago.")
+        say(f"Nobody could be asked. This is your last list, from {span(answer['age'])} ago.")
         say()
     for place, item in enumerate(answer["items"], 1):
         say(f"{place:>2}. {item['title']}  {item['url'] or ''}".rstrip())
-        say(f"    {reason(item)}")
+        # A daemon of the first release, not yet restarted, gives no sentence.
+        say(f"    {item.get('reason') or counted(item['votes'], 'vote')}")
     if answer["items"]:
         say()
+    for line in (*_turnout(answer), *answer["advice"]):
+        say(line)
+    tell_of_absentee_ballots(folder)
+
+
+def _turnout(answer: dict[str, Any]) -> Iterator[str]:
     if answer["asked"]:
         asked = counted(answer["asked"], "peer")
-        say(f"{answer['voters']} of {asked} voted (radius {answer['radius']:.2f}).")
-    for advice in answer["advice"]:
-        say(advice)
-
-
-def reason(item: dict[str, Any]) -> str:
-    votes = f"{counted(item['votes'], 'nearby peer')} like{'s' * (item['votes'] == 1)} it"
-    return f"{votes}; because you like {'; '.join(item['because'])}" if item["because"] else votes
-
-
-def _span(seconds: float) -> str:
-    for unit, size in (("day", 86_400), ("hour", 3600), ("minute", 60)):
-        if seconds >= size:
-            return counted(int(seconds // size), unit)
-    return counted(int(seconds), "second")
+        yield f"{answer['voters']} of {asked} voted (radius {answer['radius']:.2f})."
+    if absent := answer.get("absent"):
+        ballots = (
+            "ballot of 1 member who is" if absent == 1 else f"ballots of {absent} members who are"
+        )
+        ages = dict.fromkeys(map(span, (answer["absent_age"] or {}).values()))
+        yield f"Counted the {ballots} away" + (
+            f", signed {' to '.join(ages)} ago." if ages else "."
+        )

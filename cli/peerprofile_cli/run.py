@@ -28,7 +28,7 @@ def settings_options(command: Function) -> Function:
         about, default = setting.metadata, setting.default
         shown = about.get("unset") or (str(default).lower() if default not in (None, ()) else "")
         text = about["help"] + (f" [default: {shown}]" if shown else "")
-        if isinstance(default, bool):
+        if about["form"] == "BOOL":
             both = f"{flag(name)}/--no-{flag(name)[2:]}"
             command = click.option(both, default=None, help=text)(command)
         elif name != "secret":
@@ -102,6 +102,8 @@ def _welcome(daemon: "Daemon") -> None:
     )
     if daemon.api:
         _log.info("The local API is at %s. `peerprofile open` shows its page.", daemon.api)
+    if status["absentee_notice"]:
+        _log.warning("`peerprofile absentee` has a question for you: may members keep your likes?")
     if not daemon.founded:
         return
     _log.info("Founded a new swarm. To invite a friend, send what `peerprofile invite` prints.")

@@ -1,6 +1,7 @@
 """The simulate command."""
 
 from pathlib import Path
+from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 @lab_options.peers_option
 @lab_options.rounds_option(150)
 @lab_options.seed_option
+@lab_options.groups_option
+@lab_options.awake_option
 @click.option(
     "--loss",
     type=lab_options.Number(0, 1),
@@ -66,26 +69,34 @@ def simulate(
     if plot:
         plots.prepare(plot)
     say(f"{data.name}: {counted(len(data.people), 'peer')}. {data.note}", err=as_json)
-    conditions = Conditions(given["loss"], given["delay"] / 1000, given["churn"])
+    conditions = Conditions(
+        given["loss"], given["delay"] / 1000, given["churn"], awake=given["awake"]
+    )
     swarm = SwarmSettings(given["dimensions"], given["operator"])
-    simulator = simulation.gather(data, seed, conditions, swarm)
+    groups = simulation.gather_groups(data, given["groups"], seed, conditions, swarm)
     with progress(f"Gossiping for {counted(rounds, 'round')}") as shown:
-        if plot:
-            _draw(plot, simulation.watch(simulator, rounds, shown))
-        else:
-            simulator.run(rounds, shown)
-    up = [member.peer for member in simulator.up()]
+        for simulator, part in simulation.in_turn(groups, shown):
+            if plot and simulator is groups[0]:
+                _draw(plot, simulation.watch(simulator, rounds, part))
+            else:
+                simulator.run(rounds, part)
+    up = [[member.peer for member in simulator.up()] for simulator in groups]
+    offs = [off for peers in up if (off := off_subspace(peers)) is not None]
+    settled = sum(peer.pace.settled for peers in up for peer in peers)
+    exchanges = sum(simulator.exchanges for simulator in groups)
     with progress("Polling") as shown:
-        answers = simulation.ask_everyone(simulator, given["voters"], progress=shown)
+        answers = simulation.ask_all_groups(groups, given["voters"], "ridge", shown)
 
     report = {
         "peers": len(data.people),
-        "peers_up": len(up),
+        "groups": len(groups),
+        "peers_up": sum(map(len, up)),
         "rounds": rounds,
-        "exchanges_per_peer": round(simulator.exchanges / len(data.people), 1),
-        "voters_per_query": round(answers.voters_per_query, 1),
-        "off_subspace": (off := off_subspace(up)) and round(off, 6),
-        "settled": sum(peer.pace.settled for peer in up),
+        "exchanges_per_peer": round(exchanges / len(data.people), 1),
+        "voters_per_query": round(fmean(answers.voters), 1),
+        "absent_per_query": round(fmean(answers.absent), 1),
+        "off_subspace": round(fmean(offs), 6) if offs else None,
+        "settled": settled,
     }
     (print_json if as_json else _tell)(report)
     if recommendations:
@@ -101,7 +112,10 @@ def _tell(report: dict[str, Any]) -> None:
         f"{report['settled']:,} have settled."
     )
     say(f"A peer asked for {report['exchanges_per_peer']:,.0f} exchanges on average.")
-    say(f"A query had {report['voters_per_query']:,.0f} voters on average.")
+    say(
+        f"A query had {report['voters_per_query']:g} voters and counted "
+        f"{report['absent_per_query']:g} kept ballots on average."
+    )
     if (off := report["off_subspace"]) is not None:
         say(f"{off:.1%} of the coordinates' mass is outside the link graph's top eigenvectors.")
     say("`peerprofile evaluate` measures how good the recommendations are.")

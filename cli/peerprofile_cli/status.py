@@ -5,15 +5,18 @@ from typing import Any
 import click
 
 from peerprofile.client import Client
+from peerprofile.errors import NotRunningError
 from peerprofile.store.folder import Folder
 from peerprofile_cli.options import data_option, json_option
-from peerprofile_cli.output import counted, print_json, print_table, say
+from peerprofile_cli.output import counted, print_json, print_table, say, span
+from peerprofile_cli.person import tell_of_absentee_ballots
 
 _STATES = {
     "alone": "Alone: this peer has nobody to ask yet.",
     "learning": "Learning: it is finding the people most like you. You can already ask it.",
     "settled": "Settled: it has found the people most like you, and now checks only now and then.",
 }
+_ALL_AWAY = "Alone for now: no member answers, but the ballots that they left still count."
 _REACHABILITY = {
     "unknown": "not known until a member dials back",
     "direct": "yes, at {addresses}",
@@ -31,7 +34,8 @@ def status(as_json: bool, folder: Folder) -> None:
     if as_json:
         print_json(found)
         return
-    say(_STATES[found["state"]])
+    all_away = found["state"] == "alone" and found.get("kept")
+    say(_ALL_AWAY if all_away else _STATES[found["state"]])
     say()
     for name, value in _facts(found).items():
         say(f"  {name:<10} {value}")
@@ -39,6 +43,7 @@ def status(as_json: bool, folder: Folder) -> None:
         say()
         for hint in hints:
             say(hint)
+    tell_of_absentee_ballots(folder)
 
 
 def _facts(found: dict[str, Any]) -> dict[str, str]:
@@ -54,10 +59,18 @@ def _facts(found: dict[str, Any]) -> dict[str, str]:
         f"{found['bytes_received'] / 1e6:.2f} MB received",
         "Local API": found["api"],
     }
+    names = found.get("names", {})  # a daemon of the first release has none of these fields
+    if found.get("name"):
+        facts = {"Name": found["name"]} | facts
+    if friends := [name for peer, name in names.items() if peer not in found["blocked"]]:
+        facts["Friends"] = ", ".join(friends)
+    if "absentee" in found:
+        kept = counted(found["kept"], "ballot")
+        facts["Absentee"] = f"yours is {found['absentee']}; {kept} of other members kept here"
     if found["refused"]:
         facts["Refused"] = ", ".join(f"{n:,} {cause}" for cause, n in found["refused"].items())
     if found["blocked"]:
-        facts["Blocked"] = ", ".join(peer[:8] for peer in found["blocked"])
+        facts["Blocked"] = ", ".join(names.get(peer, peer[:8]) for peer in found["blocked"])
     return facts
 
 
@@ -68,7 +81,13 @@ def _hints(found: dict[str, Any]) -> list[str]:
         hints = [f"Still trying {seed['address']}. {seed['detail']}" for seed in failing]
         if any(seed["outcome"] == "answered" for seed in found["seeds"]):
             hints.append("A seed has answered, but nobody does now. Try `peerprofile doctor`.")
-        hints = hints or ["To bring in a friend, send them what `peerprofile invite` prints."]
+        hints = (
+            []
+            if found.get("kept")
+            else hints or ["To bring in a friend, send them what `peerprofile invite` prints."]
+        )
+    if not found.get("name", True):
+        hints.append('Friends see you as an id. Set a name: `peerprofile name "Ann"`.')
     if not found["ratings"]:
         hints.append(
             'Add ratings: `peerprofile import FILE` or `peerprofile rate "Heat (1995)" 4`.'
@@ -79,24 +98,40 @@ def _hints(found: dict[str, Any]) -> list[str]:
 
 
 @click.command()
+@click.option("--all", "away", is_flag=True, help="Away members in JSON too. It needs no daemon.")
 @json_option
 @data_option
-def peers(as_json: bool, folder: Folder) -> None:
-    """List the peers that yours knows, nearest first."""
-    found = Client(folder.path).peers()
+def peers(away: bool, as_json: bool, folder: Folder) -> None:
+    """List the members that your peer knows, nearest first."""
+    try:
+        found = Client(folder.path).peers(away=away or not as_json)
+    except NotRunningError as error:
+        if not away:
+            raise NotRunningError(
+                f"{error} `peers --all` lists the members that it knew."
+            ) from None
+        from peerprofile.daemon.offline import OfflinePeer
+
+        found = OfflinePeer(folder).peers()
     if as_json:
         print_json(found)
-    elif found:
-        print_table(("Peer", "Distance", "Similarity", "Role", "Address"), map(_row, found))
+        return
+    if found:
+        headings = ("Name", "Peer", "In common", "Last heard", "Distance", "Role", "Address")
+        print_table(headings, map(_row, found))
     else:
         say("Alone: no peer is known. `peerprofile status` says why.")
+    tell_of_absentee_ballots(folder)
 
 
 def _row(peer: dict[str, Any]) -> tuple[str, ...]:
+    common, heard = peer.get("in_common"), peer.get("last_heard")
     return (
+        peer.get("name") or "-",
         peer["id"][:8],
+        "-" if common is None else counted(common, "like"),
+        "-" if heard is None else f"{span(heard)} ago",
         f"{peer['distance']:.2f}" if peer["profile"] else "-",
-        "-" if peer["similarity"] is None else f"{peer['similarity']:.2f}",
-        ", ".join(role for role in ("link", "vicinity") if peer[role]),
+        ", ".join(role for role in ("away", "link", "vicinity") if peer.get(role)),
         next(iter(peer["addresses"] or [f"via {relay}" for relay in peer["relays"]]), ""),
     )

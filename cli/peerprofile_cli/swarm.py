@@ -1,29 +1,29 @@
 """Commands on the swarm and its members. With no daemon running, they work on the store."""
 
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 import click
 
 from peerprofile.client import Client
-from peerprofile.daemon import membership
+from peerprofile.daemon import membership, saved_state
 from peerprofile.daemon.config import configure
 from peerprofile.daemon.membership import Membership
-from peerprofile.daemon.saved_state import SavedState, blocked_ids
+from peerprofile.daemon.saved_state import SavedState
 from peerprofile.daemon.settings import Settings
 from peerprofile.errors import NotRunningError, PeerprofileError
 from peerprofile.net import keys
 from peerprofile.net.discovery.invites import Invite
 from peerprofile.protocol.swarm import OPERATORS
-from peerprofile.store import ratings, state
-from peerprofile.store.database import open_store, transaction
+from peerprofile.store import ratings
+from peerprofile.store.ballots import BallotFiles
+from peerprofile.store.database import open_store
 from peerprofile.store.folder import Folder
 from peerprofile.taste.sharing import describe
 from peerprofile_cli.options import data_option, json_option
 from peerprofile_cli.output import counted, print_json, say
-from peerprofile_cli.ratings import tell_daemon
+from peerprofile_cli.person import tell_of_absentee_ballots
 
 
 @click.command()
@@ -32,9 +32,16 @@ from peerprofile_cli.ratings import tell_daemon
 def invite(former: bool, folder: Folder) -> None:
     """Print the line that lets a friend join your swarm.
 
-    Send it privately. Whoever has it can see the shared likes of every member.
+    Send it privately. Whoever has it can read the shared likes and the name of every member,
+    even of those who are away.
     """
     say(str(found := _invite(folder, former)))
+    say(
+        "Send it privately. Whoever has it can read every member's shared likes and name, even "
+        "while that member is away.",
+        err=True,
+    )
+    tell_of_absentee_ballots(folder)
     if found.addresses and all(address.scope == "private" for address in found.addresses):
         say(
             f"It works only for someone who can reach {found.addresses[0]}. For friends elsewhere, "
@@ -70,6 +77,7 @@ def join(invite: str, folder: Folder) -> None:
         _move_stopped(folder, lambda old: membership.choose(Settings(join=[invite]), old))
         say("Saved. `peerprofile run` will join that swarm.")
     else:
+        _tell_withdrawal(status)
         say("Joined." if status["known"] else "No member answers yet. See `peerprofile status`.")
 
 
@@ -84,7 +92,7 @@ def found(folder: Folder, **asked: Any) -> None:
     `peerprofile join INVITE`.
     """
     try:
-        Client(folder.path).request("POST", "/v1/found", body=asked)
+        _tell_withdrawal(Client(folder.path).request("POST", "/v1/found", body=asked))
     except NotRunningError:
         _move_stopped(folder, lambda old: membership.found(Settings(**asked), old))
     click.get_current_context().invoke(invite, folder=folder)
@@ -92,8 +100,19 @@ def found(folder: Folder, **asked: Any) -> None:
 
 def _move_stopped(folder: Folder, choose: Callable[[Membership | None], Membership]) -> None:
     with folder.locked():
-        old = SavedState.read(folder).swarm
-        state.write(folder, choose(old).replacing(old))
+        saved = SavedState.read(folder)
+        chosen = choose(old := saved.swarm)
+        saved_state.write(folder, chosen.replacing(old))
+        if old and old.secret != chosen.secret and BallotFiles(folder).names():
+            from peerprofile.daemon.leaving import leave_stopped  # this needs the network
+
+            if withdrawal := leave_stopped(folder, saved, old):
+                say(str(withdrawal), err=True)
+
+
+def _tell_withdrawal(answer: dict[str, Any]) -> None:
+    if withdrawal := answer.get("withdrawal"):
+        say(withdrawal["message"], err=True)
 
 
 @click.command()
@@ -119,45 +138,4 @@ def shared(as_json: bool, folder: Folder) -> None:
         "`peerprofile private ITEM` hides one.",
         err=True,
     )
-
-
-@click.command()
-@click.argument("peer", metavar="ID")
-@data_option
-def block(peer: str, folder: Folder) -> None:
-    """Neither ask nor answer a member. ID is as `peers` shows it."""
-    known = []
-    with suppress(NotRunningError):
-        known = [other["id"] for other in Client(folder.path).peers()]
-    blocked = {id.hex() for id in SavedState.read(folder).blocked}
-    peer = _complete(peer, {*known, *blocked}, "`peerprofile peers --json` has the whole ids")
-    _set_blocked(folder, peer, True)
-    say(f"Blocked {peer[:8]}. It can come back with a new key: `peerprofile found` shuts it out.")
-
-
-@click.command()
-@click.argument("peer", metavar="ID")
-@data_option
-def unblock(peer: str, folder: Folder) -> None:
-    """Undo `block`."""
-    blocked = {id.hex() for id in SavedState.read(folder).blocked}
-    peer = _complete(peer, blocked, "`peerprofile status` lists the blocked ones")
-    _set_blocked(folder, peer, False)
-    say(f"{peer[:8]} is not blocked.")
-
-
-def _set_blocked(folder: Folder, peer: str, blocked: bool) -> None:
-    # In one transaction, or two commands at once could undo each other.
-    with open_store(folder) as db, transaction(db):
-        others = {id.hex() for id in blocked_ids(state.get(db, "blocked"))} - {peer}
-        state.put(db, {"blocked": sorted(others | {peer} if blocked else others)})
-    tell_daemon(folder)
-
-
-def _complete(start: str, ids: Iterable[str], hint: str) -> str:
-    if re.fullmatch(r"[0-9a-f]{64}", start := start.lower()):
-        return start
-    fitting = [peer for peer in ids if peer.startswith(start)]
-    if len(start) < 4 or len(fitting) != 1:
-        raise PeerprofileError(f"{start!r} is not the start of exactly one peer's id: {hint}.")
-    return fitting[0]
+    tell_of_absentee_ballots(folder)

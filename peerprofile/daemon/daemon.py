@@ -12,9 +12,9 @@ from functools import partial
 from typing import Any, Self
 
 from peerprofile import limits
-from peerprofile.daemon import membership, persistence, status
+from peerprofile.daemon import leaving, members, membership, persistence, status
 from peerprofile.daemon.membership import Membership
-from peerprofile.daemon.node import Node
+from peerprofile.daemon.node import Node, Withdrawal
 from peerprofile.daemon.ports import open_port, origin
 from peerprofile.daemon.ratings_cache import RatingsCache
 from peerprofile.daemon.saved_state import SavedState
@@ -26,10 +26,12 @@ from peerprofile.net.http.client import HttpClient
 from peerprofile.net.http.server import bound_address
 from peerprofile.net.tasks import Tasks
 from peerprofile.net.transport import Site
+from peerprofile.protocol.absentee.signer import Wishes
 from peerprofile.protocol.addresses import Address
 from peerprofile.protocol.pace import Pace
 from peerprofile.recommender.answer import Recommender
 from peerprofile.recommender.query import Query
+from peerprofile.store.ballots import BallotFiles
 from peerprofile.store.folder import Folder
 from peerprofile.taste.items import Item
 from peerprofile.taste.ratings import Rating
@@ -111,16 +113,23 @@ class Daemon:
         await self.reload()
         return rating.to_json() | {"shared": rating.item in self.ratings.shared}
 
+    async def answer(self, change: Callable[[sqlite3.Connection], None]) -> dict[str, Any]:
+        """Save one of the person's answers about their name or their ballot, and act on it."""
+        await self.ratings.use(change)
+        await self.reload()
+        return self.ratings.consent.to_json(self.settings.absentee, time.time())
+
     async def recommend(self, query: Query) -> dict[str, Any]:
         started = time.monotonic()
         await self.reload()
         # Both belong to one swarm, and the peer may move during the poll.
         node, recommender = self.node, self._recommender
-        voters = query.voters or (self.settings.voters if query.radius is None else None)
+        voters = query.voters_or(self.settings.voters)
         turnout = await node.poll(voters, query.radius, self.settings.deadline)
         before = recommender.last_list
         answer = recommender.answer(query, self.ratings.history, turnout)
-        if (last := recommender.last_list) and (not before or last["items"] != before["items"]):
+        last = recommender.last_list
+        if (last and last["items"]) != (before and before["items"]):
             self._tasks.start(self._save_between_moves())
         self.site.counters.queries += 1
         self.site.counters.query_seconds += time.monotonic() - started
@@ -131,21 +140,23 @@ class Daemon:
             status.of_swarm(self.node, self.settings.voters)
             | {"api": self.api, "uptime": round(time.monotonic() - self._started, 1)}
             | status.of_ratings(self.ratings)
+            | self.ratings.consent.to_json(self.settings.absentee, time.time())
             | status.of_site(self.site)
         )
 
-    def peers(self) -> list[dict[str, Any]]:
-        return status.peers(self.node, self.settings.voters)
+    def peers(self, *, away_too: bool = False) -> list[dict[str, Any]]:
+        now, voters = time.monotonic(), self.settings.voters
+        return members.describe(self.node.peer, now, voters, away_too=away_too)
 
     def invite(self) -> Invite:
         ours = self.node.membership
         return Invite(ours.secret, ours.swarm, tuple(self.node.invite_addresses()))
 
-    async def join(self, invite: str) -> None:
-        await self._move(partial(membership.choose, Settings(join=[invite])))
+    async def join(self, invite: str) -> Withdrawal | None:
+        return await self._move(partial(membership.choose, Settings(join=[invite])))
 
-    async def found(self, asked: Settings) -> None:
-        await self._move(partial(membership.found, asked))
+    async def found(self, asked: Settings) -> Withdrawal | None:
+        return await self._move(partial(membership.found, asked))
 
     async def _open(self) -> None:
         folder, stack = self.folder, self._stack
@@ -159,17 +170,23 @@ class Daemon:
         changes = chosen.replacing(saved.swarm)
         api_listener = self._open_ports(saved, changes)
         self.site = self._make_site()
-        self._saver = persistence.Saver(self.ratings, self.site.notices)
+        self._saver = persistence.Saver(folder, self.site.notices)
         if ignored:
             self.site.notices.post("left swarm", membership.IGNORED)
 
         await self._load(chosen)
         stack.push_async_callback(self._close)
+        former = None
+        if saved.swarm and saved.swarm.secret != chosen.secret:
+            former = await leaving.former_node(folder, saved, saved.swarm, self.site)
         await self._enter(chosen, saved)
         if settings.join and chosen != saved.swarm:
             self.node.refuse_wrong_seeds(saved.swarm)
         await self._saver.save(changes | self._state())
         self._joined = True
+        self._keep_ballots()
+        if former:
+            self._tasks.start(self._leave(former))
         if api_listener and self._serve_api:
             self.api = origin(api_listener)
             await stack.enter_async_context(self._serve_api(self, api_listener))
@@ -207,10 +224,33 @@ class Daemon:
             return
         steps = [self._tasks.close(), self.node.stop()]
         if self._joined:  # or a mistyped join would replace the remembered swarm
-            steps.append(self._saver.try_to_save(self._state()))
+            if self.node.peer.carrier.box.unsaved:
+                self._recommender.last_list = None
+            steps += [self._saver.try_to_save(self._state()), self._save_ballots()]
         await asyncio.gather(*steps)
 
-    async def _move(self, choose: Callable[[Membership], Membership]) -> None:
+    async def _leave(self, former: Node) -> None:
+        """Withdraw our ballot from the swarm that the settings have moved us out of."""
+        try:
+            if withdrawal := await former.withdraw():
+                _log.info("%s", withdrawal)
+        finally:
+            await former.stop()
+
+    def _keep_ballots(self) -> None:
+        async def forget_last_list() -> None:
+            if self._recommender.last_list:  # it may hold a like that a new ballot takes back
+                self._recommender.last_list = None
+                await self._save_between_moves()
+
+        failed = partial(self.site.notices.post, "store")
+        self.node.tasks.supervise(partial(self.node.keeper.keep_saving, forget_last_list, failed))
+
+    async def _save_ballots(self) -> None:
+        with suppress(PeerprofileError):  # the swarm teaches them again
+            await self.node.keeper.save()
+
+    async def _move(self, choose: Callable[[Membership], Membership]) -> Withdrawal | None:
         """Go to another swarm, or take in new seeds. The ratings stay."""
         async with self._moving:
             old = self.node
@@ -218,7 +258,9 @@ class Daemon:
             # These come first, so that a full disk or a damaged store leaves the peer where it was.
             await self.reload()
             await self._saver.save(self._state() | chosen.replacing(old.membership))
+            withdrawal = await old.withdraw() if chosen.secret != old.membership.secret else None
             await old.stop()
+            await self._save_ballots()
             with suppress(PeerprofileError):  # there is no way back now, and the likes are fresh
                 await self._load(chosen)
             kept = SavedState(old.membership, serial=old.transport.sealer.record.serial)
@@ -227,7 +269,9 @@ class Daemon:
                 chosen, replace(kept, last_list=last_list, **persistence.take(old.peer))
             )
             self.start()
+            self._keep_ballots()
             await self._saver.try_to_save(self._state())
+            return withdrawal
 
     async def _load(self, ours: Membership) -> None:
         self._sharing = keys.sharing(self._key, ours.secret, self.settings.like)
@@ -240,7 +284,10 @@ class Daemon:
         if chosen.is_guessable:
             _log.warning("The swarm's secret is short enough to guess. Use 20 random characters.")
         pace = Pace(self.settings.round, self.settings.slowest_round)
-        self.node = node = Node(chosen, self._key, saved.serial, self.site, pace, self._catch_up)
+        files = BallotFiles(self.folder)
+        node = Node(chosen, self._key, saved.serial, self.site, pace, files, self._catch_up)
+        await asyncio.to_thread(node.keeper.load)
+        self.node = node
         persistence.restore(node.peer, time.monotonic(), saved)
         self._recommender = Recommender(saved.last_list)
         self._shared = None
@@ -294,6 +341,10 @@ class Daemon:
             self.node.share(self._shared)
         if self.ratings.blocked != self.node.peer.trust.blocked:
             self.node.block(self.ratings.blocked)
+        consent = self.ratings.consent
+        signing = consent.signing(self.settings.absentee, time.time()) == "on"
+        self.node.peer.wish(Wishes(consent.name, signing, consent.chosen_on))
+        self.node.follow_up()
 
     def _state(self) -> dict[str, Any]:
         return persistence.state_of(self.node) | {"last list": self._recommender.last_list}

@@ -8,10 +8,16 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from functools import partial
 from random import Random
+from typing import NamedTuple
+
+from nacl.signing import SigningKey
 
 from peerprofile import limits
+from peerprofile.daemon import members
+from peerprofile.daemon.ballot_keeping import BallotKeeper
 from peerprofile.daemon.membership import Membership
 from peerprofile.errors import PeerprofileError
+from peerprofile.net import keys
 from peerprofile.net.discovery.bootstrap import OUTCOMES, Bootstrap
 from peerprofile.net.envelopes import Greeting, Sealer
 from peerprofile.net.http.client import ExchangeError
@@ -19,14 +25,16 @@ from peerprofile.net.nat.traversal import NatTraversal
 from peerprofile.net.server import Handlers
 from peerprofile.net.tasks import Tasks
 from peerprofile.net.transport import Site, Transport
+from peerprofile.protocol.absentee.carrier import Keeping
 from peerprofile.protocol.addresses import Address
-from peerprofile.protocol.messages import Entry, Message, Ping, Request
+from peerprofile.protocol.messages import Digest, Entry, Message, Request
 from peerprofile.protocol.pace import Pace
 from peerprofile.protocol.peer import Peer
 from peerprofile.protocol.poll import Poll
 from peerprofile.protocol.records import PeerRecord
 from peerprofile.protocol.swarm import SwarmSettings
-from peerprofile.recommender.answer import Company, Turnout
+from peerprofile.recommender.answer import WRONG_CLOCK, Company, Turnout
+from peerprofile.store.ballots import BallotFiles
 from peerprofile.taste.items import Item
 
 # Rounds whose drift is kept for the web page's plot.
@@ -37,6 +45,24 @@ _GOODBYE_SECONDS = 0.5
 _FIRST_CONTACT_SECONDS = 3
 # Records that a killed daemon may have published since it last saved.
 _UNSAVED_RECORDS = 1000
+
+
+class Withdrawal(NamedTuple):
+    """What came of withdrawing our ballot from a swarm. Its fields are JSON."""
+
+    took: int  # members that took the withdrawal
+    asked: int
+    expires: int  # Unix time until which a copy that it does not reach may count
+
+    def __str__(self) -> str:
+        until = time.strftime("%Y-%m-%d", time.localtime(self.expires))
+        if not self.took:
+            return f"Nobody took your withdrawal, so your old ballot lasts until {until}."
+        return (
+            f"Your ballot is withdrawn from the old swarm: {self.took} of {self.asked} known "
+            f"member{'s' * (self.asked != 1)} took that, and will pass it on. A copy that it does "
+            f"not reach lasts until {until}."
+        )
 
 
 class Node:
@@ -52,6 +78,7 @@ class Node:
         saved_serial: int,
         site: Site,
         pace: Pace,
+        files: BallotFiles,
         catch_up: Callable[[], Awaitable[None]],
     ) -> None:
         self.membership = membership
@@ -60,7 +87,11 @@ class Node:
         serial = max(saved_serial + _UNSAVED_RECORDS, int(time.time()))
         sealer = Sealer(key, membership.secret, membership.swarm, serial)
         self._random = Random()
-        self.peer = Peer(sealer.record.id, membership.swarm, self._random, pace)
+        self._site = site
+        swarm_id = keys.swarm_id(membership.secret)
+        keeping = Keeping(SigningKey(key), swarm_id, time.time, self._refused, self._restored)
+        self.peer = Peer(keeping, membership.swarm, self._random, pace)
+        self.keeper = BallotKeeper(self.peer.carrier, files)
         handlers = Handlers(catch_up, lambda id: id in self.peer.trust.blocked, self._answer)
         self.transport = Transport(sealer, site, handlers)
         self.bootstrap = Bootstrap(membership.seeds, self.transport.client, self._greeted)
@@ -73,6 +104,7 @@ class Node:
         self._nat = NatTraversal(self.transport, self.members)
         self._exchanges = Tasks()
         self._votes = Tasks()
+        self._stopped = False
         self._woken = asyncio.Event()
         self._pause = pace.pause
 
@@ -85,10 +117,8 @@ class Node:
         ours = [*advertiser.relays] or advertiser.for_invite()
         on_loopback = any(address.scope == "loopback" for address in ours)
         # By id, so that the invite changes as little as it can.
-        members = sorted(self.members(), key=lambda member: member.id)
-        others = [
-            m.addresses[0] for m in members if m.addresses and (on_loopback or not m.loopback)
-        ]
+        known = sorted(self.members(), key=lambda member: member.id)
+        others = [m.addresses[0] for m in known if m.addresses and (on_loopback or not m.loopback)]
         return list(dict.fromkeys(ours + others[:2]))
 
     async def in_company(self) -> None:
@@ -131,6 +161,7 @@ class Node:
         self.tasks.supervise(partial(self._nat.run, quickest))
 
     async def stop(self) -> None:
+        self._stopped = True
         await self.tasks.close()
         await self._exchanges.close()
         await self._votes.close()
@@ -140,10 +171,32 @@ class Node:
                 goodbyes = map(self.transport.client.exchange, self.peer.leave())
                 await asyncio.gather(*goodbyes, return_exceptions=True)
 
+    async def withdraw(self) -> Withdrawal | None:
+        """Take our ballot back from every member that answers. None if we have signed none."""
+        signer = self.peer.carrier.signer
+        if not (last := signer.last):
+            return None
+        requests = self.peer.withdraw()
+        answers = await asyncio.gather(*map(self.exchange, requests))
+        held = [a[1].stamps for a in answers if a and isinstance(a[1], Digest)]
+        return Withdrawal(held.count(signer.highest), len(requests), last.expires)
+
+    def follow_up(self) -> None:
+        """Send what should not wait for the next round, and save any new ballots."""
+        for request in self.peer.follow_ups():
+            if not self._stopped and len(self._exchanges) < limits.EXCHANGES_AT_ONCE:
+                self._exchanges.start(self.exchange(request))
+        self.keeper.notice()
+
     async def round(self, patience: float | None = None) -> None:
         await self._catch_up()
         room = max(0, limits.EXCHANGES_AT_ONCE - len(self._exchanges))
         requests = self.peer.round(time.monotonic())[:room]
+        self.follow_up()
+        if self.peer.carrier.calendar.is_wrong:
+            self._site.notices.post("clock", WRONG_CLOCK)
+        else:
+            self._site.notices.withdraw("clock")
         self.drifts.append(self.peer.pace.drift)
         if exchanges := [self._exchanges.start(self.exchange(request)) for request in requests]:
             await asyncio.wait(exchanges, timeout=patience)
@@ -186,7 +239,7 @@ class Node:
     def _turnout(self, poll: Poll) -> Turnout:
         heard_of = self.peer.detector.silent or self.bootstrap.outcomes
         company: Company = "present" if self.peer.table else "silent" if heard_of else "none"
-        return Turnout(poll.ballots, poll.asked, poll.radius, poll.cut_short, company)
+        return members.turnout(self.peer, poll, company)
 
     def _wake(self) -> None:
         """Cut the pause short if the peer has sped up."""
@@ -212,10 +265,27 @@ class Node:
 
     def _heard(self, message: Message) -> None:
         self._company.set()
+        self.follow_up()
         self._wake()
         for entry in getattr(message, "entries", ()):
             if entry.record.id == self.peer.id:
                 self.transport.server.watch_for_twin(entry.record, firsthand=False)
+
+    def _refused(self, cause: str) -> None:
+        self._site.counters.refused[cause] += 1
+
+    def _restored(self, withheld: int) -> None:
+        text = (
+            "A member holds a newer ballot of yours than this folder has, so the folder was "
+            "restored from a backup or copied. It may share likes that you have since made "
+            "private: check `peerprofile shared`."
+        )
+        if withheld:
+            text += (
+                f" Those that the newer ballot lacked ({withheld}) stay out of your absentee "
+                "ballot until you run `peerprofile absentee on`."
+            )
+        self._site.notices.post("restored", text)
 
     def _greeted(self, address: Address, greeting: Greeting) -> str:
         record, peer = greeting.record, self.peer
@@ -233,5 +303,5 @@ class Node:
             peer.introduce(time.monotonic(), [Entry(record, 0, bytes(len(peer.profile)), 0)])
             peer.pace.wake()
             self._wake()
-            self._exchanges.start(self.exchange(Request(record, Ping(peer.profile))))
+            self._exchanges.start(self.exchange(peer.ping(record)))
         return "answered"

@@ -9,16 +9,17 @@ from typing import Any
 import numpy as np
 
 from peerprofile import limits
+from peerprofile.daemon import saved_state
 from peerprofile.daemon.node import Node
-from peerprofile.daemon.ratings_cache import RatingsCache
 from peerprofile.daemon.saved_state import SavedState
 from peerprofile.errors import PeerError, PeerprofileError
 from peerprofile.net.stats import Notices
+from peerprofile.net.tasks import in_thread
 from peerprofile.protocol.messages import Entry
 from peerprofile.protocol.peer import Peer
 from peerprofile.protocol.records import read_record
 from peerprofile.protocol.vectors import Array
-from peerprofile.store import state
+from peerprofile.store.folder import Folder
 
 _SAVE_SECONDS = 300
 # The first save comes soon, so that a peer that is killed young still knows its swarm.
@@ -29,22 +30,15 @@ _UNFIT = (ValueError, TypeError, LookupError, OverflowError, PeerError)
 class Saver:
     """Writes the saved state, one write at a time."""
 
-    def __init__(self, ratings: RatingsCache, notices: Notices) -> None:
-        self._ratings = ratings
+    def __init__(self, folder: Folder, notices: Notices) -> None:
+        self._folder = folder
         self._notices = notices
         # Writes run in threads, where an older state could otherwise land on a newer one.
         self._writing = asyncio.Lock()
 
     async def save(self, values: dict[str, Any]) -> None:
         async with self._writing:
-            # Nobody watches these writes, so the store is checked: a damaged one stays untouched.
-            put = self._ratings.use(lambda db: state.put(db, values), check=True)
-            writing = asyncio.create_task(put)
-            try:
-                await asyncio.shield(writing)
-            except asyncio.CancelledError:  # a thread cannot be cancelled, so keep our turn
-                await asyncio.gather(writing, return_exceptions=True)
-                raise
+            await in_thread(saved_state.write, self._folder, values)
         self._notices.withdraw("store")
 
     async def try_to_save(self, values: dict[str, Any]) -> None:

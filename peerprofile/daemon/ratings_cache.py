@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
+from peerprofile.daemon.consent import Consent
 from peerprofile.daemon.saved_state import blocked_ids
 from peerprofile.recommender.history import History
 from peerprofile.store import ratings, state
@@ -21,7 +22,7 @@ _TICK_NANOSECONDS = 20_000_000
 
 
 class RatingsCache:
-    """The ratings, the shared likes and the blocked peers, as last read from the store.
+    """The ratings, the shared likes, the blocked peers and the consent, as last read.
 
     SQLite runs in a thread, so that a slow disk or a long import never stalls the event loop.
     """
@@ -31,15 +32,14 @@ class RatingsCache:
         self.history = History([])
         self.shared: list[Item] = []
         self.blocked: frozenset[bytes] = frozenset()
+        self.consent = Consent()
         self._loaded: tuple[int, int, Sharing] | None = None
         self._read_stamp: tuple[int, int, int] | None = None
         self._loading = asyncio.Lock()
 
-    async def use(
-        self, work: Callable[[sqlite3.Connection], Result], *, check: bool = False
-    ) -> Result:
+    async def use(self, work: Callable[[sqlite3.Connection], Result]) -> Result:
         def run() -> Result:
-            with open_store(self._folder, check=check) as db:
+            with open_store(self._folder, check=False) as db:
                 return work(db)
 
         return await asyncio.to_thread(run)
@@ -52,6 +52,7 @@ class RatingsCache:
         def load(db: sqlite3.Connection) -> None:
             with state.reading(self._folder):
                 self.blocked = blocked_ids(state.get(db, "blocked"))
+            self.consent = Consent.read(db)
             # A store that was put in the old one's place may be at the same revision.
             loaded = (self._folder.store.stat().st_ino, ratings.revision(db), sharing)
             if loaded != self._loaded:

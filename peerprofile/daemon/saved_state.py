@@ -5,9 +5,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self, TypeVar
 
+from peerprofile.daemon import consent
 from peerprofile.daemon.membership import Membership
 from peerprofile.protocol.addresses import Address
 from peerprofile.store import state
+from peerprofile.store.database import open_store, transaction
 from peerprofile.store.folder import Folder
 from peerprofile.taste.items import Item
 
@@ -75,6 +77,13 @@ class SavedState:
             profile=values.get("profile"),
             peers=values.get("peers"),
         )
+
+
+def write(folder: Folder, values: Mapping[str, Any]) -> None:
+    """Save these values by name. The store is checked first: a damaged one must stay untouched."""
+    with open_store(folder) as db, transaction(db):
+        consent.settle_if_new(db)
+        state.put(db, values)
 
 
 def blocked_ids(saved: Any) -> frozenset[bytes]:

@@ -133,9 +133,16 @@ class Settings:
         DEFAULT_LIKE, _number(FEWEST_STARS, MOST_STARS), "STARS", "The fewest stars of a like."
     )
     voters: int = _setting(
-        limits.VOTERS, _number(1, limits.MOST_VOTERS, int), "N", "The size of the vicinity."
+        limits.VOTERS, _number(1, limits.MOST_VOTERS, int), "N", "How many voters a query counts."
     )
     deadline: float = _setting(3.0, _number(0.1, 60), "SECONDS", "How long a poll may take.")
+    absentee: bool | None = _setting(
+        None,
+        _switch,
+        "BOOL",
+        "Let members keep your likes and count them while you are away. False withdraws them.",
+        unset="as `peerprofile absentee` says, else true",
+    )
     relay: bool = _setting(True, _switch, "BOOL", "Relay for members that cannot be dialled.")
     mdns: bool = _setting(True, _switch, "BOOL", "Look for members on the LAN, unless on loopback.")
     api_hosts: Sequence[str] = _setting(

@@ -1,19 +1,22 @@
-"""What `status`, `peers` and `ratings` show, as the local API's JSON."""
+"""What `status` and `ratings` show, as the local API's JSON."""
 
-import time
+from itertools import islice
 from typing import Any
 
 from peerprofile import __version__
-from peerprofile.daemon.node import Node
+from peerprofile.daemon.members import profile_of
+from peerprofile.daemon.node import Node, Withdrawal
 from peerprofile.daemon.ratings_cache import RatingsCache
 from peerprofile.net.discovery.bootstrap import OUTCOMES
 from peerprofile.net.transport import Site
-from peerprofile.protocol.poll import Poll
-from peerprofile.protocol.vectors import unpack_profile
+
+# The names in `status` are those of the members known longest. `peers` has all of them.
+_NAMES = 24
 
 
 def of_swarm(node: Node, voters: int) -> dict[str, Any]:
     peer, advertiser = node.peer, node.transport.advertiser
+    labels = peer.carrier.roster.labels()
     settled = bool(peer.table) and peer.pace.settled
     return {
         "id": peer.id.hex(),
@@ -24,9 +27,11 @@ def of_swarm(node: Node, voters: int) -> dict[str, Any]:
         "known": len(peer.table),
         "links": len(peer.links.all),
         "vicinity": min(len(peer.table), voters),
+        "kept": len(peer.carrier.box.votes()),
+        "names": {id.hex(): label for id, label in islice(labels.items(), _NAMES)},
         "dimensions": peer.swarm.dimensions,
         "operator": peer.swarm.operator,
-        "profile": _profile(peer.profile),
+        "profile": profile_of(peer.profile),
         "drift": round(peer.pace.drift, 5),
         "drifts": [round(drift, 5) for drift in node.drifts],
         "listen": str(advertiser.listening),
@@ -63,28 +68,6 @@ def of_site(site: Site) -> dict[str, Any]:
     }
 
 
-def peers(node: Node, voters: int) -> list[dict[str, Any]]:
-    """Every known peer, nearest first."""
-    peer, now = node.peer, time.monotonic()
-    table = peer.table
-    distances = table.distances(peer.profile)
-    vicinity = set(Poll(peer, now, voters).line[:voters])
-    return [
-        {
-            "id": known.record.id.hex(),
-            "addresses": [str(address) for address in known.record.addresses],
-            "relays": [str(address) for address in known.record.relays],
-            "distance": round(float(distances[known.slot]), 4),
-            "similarity": round(table.similarity[known.slot], 4) if known.probed else None,
-            "link": known.record.id in peer.links.all,
-            "vicinity": known.record in vicinity,
-            "profile": _profile(known.profile),
-            "age": round(now - table.heard[known.slot], 1),
-        }
-        for known in sorted(table.peers.values(), key=lambda known: distances[known.slot])
-    ]
-
-
 def ratings(cache: RatingsCache, everything: bool = False) -> list[dict[str, Any]]:
     """`everything` adds the items that were only seen or dismissed."""
     listed = [r for r in cache.history.ratings if everything or r.stars is not None]
@@ -92,5 +75,7 @@ def ratings(cache: RatingsCache, everything: bool = False) -> list[dict[str, Any
     return [rating.to_json() | {"shared": rating.item in shared} for rating in listed]
 
 
-def _profile(packed: bytes) -> list[float] | None:
-    return unpack_profile(packed).round(3).tolist() if any(packed) else None
+def withdrawal_json(withdrawal: Withdrawal | None) -> dict[str, Any]:
+    return {
+        "withdrawal": withdrawal._asdict() | {"message": str(withdrawal)} if withdrawal else None
+    }

@@ -32,5 +32,10 @@ def derive(source: bytes, purpose: bytes) -> bytes:
     return blake2b(source, digest_size=32, person=purpose).digest()
 
 
+def swarm_id(secret: str) -> bytes:
+    """What an absentee ballot is signed for, so that it counts in no other swarm."""
+    return derive(secret.encode(), b"swarm id")
+
+
 def sharing(key: bytes, secret: str, like: float) -> Sharing:
     return Sharing(derive(key, b"own sharing"), derive(secret.encode(), b"swarm sharing"), like)

@@ -59,3 +59,16 @@ async def _restarting(work: Callable[[], Awaitable[None]]) -> None:
             _log.exception(_FAULT)
         await asyncio.sleep(pause)
         pause = min(2 * pause, _LONGEST_RESTART_SECONDS)
+
+
+async def in_thread(work: Callable[..., object], *arguments: object) -> None:
+    """Run blocking work to its end, even if we are cancelled: a thread cannot be.
+
+    So a lock that is held around this call is held for as long as the work goes on.
+    """
+    running = asyncio.create_task(asyncio.to_thread(work, *arguments))
+    try:
+        await asyncio.shield(running)
+    except asyncio.CancelledError:
+        await asyncio.gather(running, return_exceptions=True)
+        raise

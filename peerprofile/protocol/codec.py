@@ -16,28 +16,45 @@ from numpy.typing import NDArray
 from peerprofile import limits
 from peerprofile.errors import PeerError
 from peerprofile.protocol import messages
-from peerprofile.protocol.messages import Entry, Message
+from peerprofile.protocol.absentee.ballot import HANDLE_BYTES, STAMP_BYTES
+from peerprofile.protocol.messages import Card, Entry, Message
 from peerprofile.protocol.records import read_record
 from peerprofile.protocol.swarm import SwarmSettings
 from peerprofile.protocol.vectors import Array
 from peerprofile.taste.ballots import Ballot
 from peerprofile.taste.fingerprint import Fingerprint
+from peerprofile.taste.names import is_name
 
 # The wire format's names: each message's kind, and its fields in the order that they are written.
 # These strings are released, so they stay as they are however a class or attribute is renamed.
 WIRE_NAMES: dict[type[Message], tuple[str, tuple[str, ...]]] = {
-    messages.Ping: ("ping", ("profile",)),
+    messages.Ping: ("ping", ("profile", "card")),
     messages.Probe: ("probe", ("profile", "fingerprint", "entries")),
     messages.Refresh: (
         "refresh",
-        ("profile", "have", "vector", "degree", "lease", "linked", "entries", "fingerprint"),
+        (
+            "profile",
+            "have",
+            "vector",
+            "degree",
+            "lease",
+            "linked",
+            "entries",
+            "fingerprint",
+            "card",
+        ),
     ),
     messages.Unlink: ("unlink", ("profile",)),
     messages.Leave: ("leave", ("profile",)),
     messages.Shuffle: ("shuffle", ("profile", "phi", "entries")),
-    messages.Compare: ("compare", ("profile", "entries")),
+    messages.Compare: ("compare", ("profile", "entries", "card")),
     messages.VoteRequest: ("poll", ("profile", "have")),
     messages.Vote: ("vote", ("profile", "ballot")),
+    messages.DigestRequest: ("since", ("profile", "cursor", "card")),
+    messages.Digest: ("digest", ("profile", "cursor", "stamps", "date")),
+    messages.Fetch: ("fetch", ("profile", "handles")),
+    messages.Delivery: ("delivery", ("profile", "ballots", "handled")),
+    messages.Withdraw: ("withdraw", ("profile", "ballots")),
 }
 _CLASSES = {kind: message for message, (kind, _) in WIRE_NAMES.items()}
 # For each class, its wire names beside the attributes that hold them.
@@ -92,6 +109,13 @@ class Codec:
             "linked": bool,
             "entries": self._entries,
             "ballot": lambda parts: Ballot(parts[0], parts[1], parts[2], tuple(parts[3])),
+            "card": _card,
+            "cursor": _version,
+            "stamps": lambda stamps: _joined(stamps, STAMP_BYTES, limits.MEMBERS + 1),
+            "date": _whole,
+            "handles": lambda handles: _joined(handles, HANDLE_BYTES, limits.FETCHED),
+            "ballots": _ballots,
+            "handled": lambda handled: int(_number(handled, limits.FETCHED)),
         }
 
     def encode(self, message: Message) -> dict[str, Any]:
@@ -157,6 +181,31 @@ def _version(value: object) -> bytes:
     if len(version := _bytes(value)) > 16:
         raise ValueError("a version that is too long")
     return version
+
+
+def _joined(value: object, each: int, most: int) -> bytes:
+    if len(joined := _bytes(value)) % each or len(joined) > each * most:
+        raise ValueError("a list of the wrong size")
+    return joined
+
+
+def _card(parts: Any) -> Card:
+    summary, cursor, stamp, name, *_ = parts
+    if name is not None and not is_name(name):
+        raise ValueError("a name that is too long, or not plain text")
+    return Card(_version(summary), _version(cursor), _joined(stamp, STAMP_BYTES, 1), name)
+
+
+def _ballots(value: object) -> tuple[bytes, ...]:
+    if type(value) is not tuple or len(value) > limits.FETCHED:
+        raise ValueError("too many ballots")
+    return tuple(map(_bytes, value))
+
+
+def _whole(value: object) -> int:
+    if type(value) is not int:
+        raise ValueError("not a whole number")
+    return value
 
 
 def _number(value: Any, most: float) -> float:

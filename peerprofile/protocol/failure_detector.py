@@ -61,6 +61,13 @@ class FailureDetector:
         self.strikes.pop(record.id, None)
         self.silent[record.id] = _Silent(record, now)
 
+    def is_suspect(self, now: float, peer: bytes) -> bool:
+        """Whether a peer is likely away: it failed last time, or is only remembered."""
+        known = self._table.peers.get(peer)
+        return (
+            peer in self.strikes or not known or now - self._table.heard[known.slot] >= limits.AGE
+        )
+
     def believes(self, now: float, entry: Entry) -> bool:
         """False for word of a silent peer from before we found it silent."""
         silent = self.silent.get(entry.record.id)

@@ -18,6 +18,15 @@ class Entry(NamedTuple):
     similarity: float  # to the recipient, in a referral; otherwise 0
 
 
+class Card(NamedTuple):
+    """The sender's ballot box in brief, by which the recipient sees whether it has news."""
+
+    summary: bytes
+    cursor: bytes  # stands for the latest change to the box
+    stamp: bytes  # of the sender's own absentee ballot, or empty
+    name: str | None  # the sender's, unless that ballot gives it
+
+
 @dataclass(frozen=True, slots=True)
 class Message:
     """What every request and answer carries."""
@@ -28,6 +37,8 @@ class Message:
 @dataclass(frozen=True, slots=True)
 class Ping(Message):
     """Asks whether a peer is there. It is also the answer to Ping, Unlink and Leave."""
+
+    card: Card | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +60,7 @@ class Refresh(Message):
     linked: bool  # false in an answer that turns the link down
     entries: tuple[Entry, ...] = ()  # referrals, in the answer
     fingerprint: Fingerprint | None = None  # left out if the recipient holds it
+    card: Card | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,6 +86,7 @@ class Compare(Message):
     """Swaps word of the peers near each other's profile."""
 
     entries: tuple[Entry, ...] = ()  # peers near the recipient's profile
+    card: Card | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,6 +101,45 @@ class Vote(Message):
     """Answers a poll."""
 
     ballot: Ballot | None = None  # left out if the recipient holds it
+
+
+@dataclass(frozen=True, slots=True)
+class DigestRequest(Message):
+    """Asks which absentee ballots have come to the recipient since a cursor."""
+
+    cursor: bytes  # empty for all of them
+    card: Card | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Digest(Message):
+    """Lists absentee ballots that the sender holds. It is also the answer to Withdraw."""
+
+    cursor: bytes
+    stamps: bytes
+    date: int  # the sender's clock
+
+
+@dataclass(frozen=True, slots=True)
+class Fetch(Message):
+    """Asks for the absentee ballots of some members."""
+
+    handles: bytes
+
+
+@dataclass(frozen=True, slots=True)
+class Delivery(Message):
+    """Answers Fetch with signed ballots, which the recipient checks one by one."""
+
+    ballots: tuple[bytes, ...]
+    handled: int  # how many of the handles, from the first, this answer deals with
+
+
+@dataclass(frozen=True, slots=True)
+class Withdraw(Message):
+    """Hands over the sender's signed withdrawal, since it will not be there to fetch it from."""
+
+    ballots: tuple[bytes, ...]
 
 
 class Request(NamedTuple):
@@ -107,4 +159,7 @@ ANSWERS: dict[type[Message], type[Message]] = {
     Shuffle: Shuffle,
     Compare: Compare,
     VoteRequest: Vote,
+    DigestRequest: Digest,
+    Fetch: Delivery,
+    Withdraw: Digest,
 }

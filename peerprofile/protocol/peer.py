@@ -1,19 +1,27 @@
 """One peer's whole protocol, with no I/O, clock or randomness of its own.
 
 Whoever drives it calls `round` every `pace.pause` seconds and sends the requests. Each ends in
-`receive` or `fail`. Requests from other peers go to `answer`.
+`receive` or `fail`. Requests from other peers go to `answer`. After any call, the driver also sends
+what `follow_ups` gives.
 """
 
 import logging
 from collections.abc import Iterable
 from random import Random
 
+from peerprofile.protocol.absentee.carrier import Carrier, Keeping
+from peerprofile.protocol.absentee.signer import Wishes
 from peerprofile.protocol.failure_detector import FailureDetector
 from peerprofile.protocol.links import CYCLE, Links
 from peerprofile.protocol.lru import LruDict
 from peerprofile.protocol.messages import (
+    Card,
     Compare,
+    Delivery,
+    Digest,
+    DigestRequest,
     Entry,
+    Fetch,
     Leave,
     Message,
     Ping,
@@ -24,6 +32,7 @@ from peerprofile.protocol.messages import (
     Unlink,
     Vote,
     VoteRequest,
+    Withdraw,
 )
 from peerprofile.protocol.oja import Oja
 from peerprofile.protocol.overlap import Overlap
@@ -46,8 +55,8 @@ _log = logging.getLogger("peerprofile")
 class Peer:
     """Joins the steps of a round, and routes each message to the step that it belongs to."""
 
-    def __init__(self, id: bytes, swarm: SwarmSettings, random: Random, pace: Pace) -> None:
-        self.id = id
+    def __init__(self, keeping: Keeping, swarm: SwarmSettings, random: Random, pace: Pace) -> None:
+        self.id = bytes(keeping.key.verify_key)
         self.swarm = swarm
         self.pace = pace
         self.trust: Trust = Trust(lambda: len(self.table))
@@ -58,9 +67,10 @@ class Peer:
         self.prober = Prober(self.table, self.links, self.sample, self.trust, random)
         self.vicinity = VicinityGossip(self.table, self.links, random)
         self.oja = Oja(swarm, random)
+        self.carrier = Carrier(keeping, self.table, self.links, random)
         self.ballot = Ballot.of(())
         self.overlap = Overlap(self.ballot)
-        self.ballots = LruDict[Ballot]()  # of recent voters; never written to disk
+        self.ballots = LruDict[Ballot]()  # recent live answers, which are never written to disk
         self.profile = bytes(swarm.dimensions)
         self.rounds = 0
         self._exact_profile = unpack_profile(self.profile)
@@ -78,6 +88,16 @@ class Peer:
             self.ballot, self.overlap = ballot, Overlap(ballot)
             self.links.set_fingerprint(now, Fingerprint.of(likes))
             self.pace.wake()
+            self.carrier.box.compare_with(self.overlap)
+            self.carrier.signer.likes = ballot
+
+    def wish(self, wishes: Wishes) -> None:
+        """Set the person's name, and whether to sign an absentee ballot."""
+        self.carrier.signer.wishes = wishes
+
+    def follow_ups(self) -> list[Request]:
+        """Requests that should not wait for the next round."""
+        return self.carrier.follow_ups(self.profile)
 
     def introduce(self, now: float, entries: Iterable[Entry]) -> None:
         """Peers from outside the protocol: seeds, and those remembered from an earlier run."""
@@ -96,6 +116,7 @@ class Peer:
         self.rounds += 1
         self.links.lapse(now, self.trust.distrusted(now))
         self._step()
+        self.carrier.round()
         probe = Probe(self.profile, self.links.fingerprint)
         requests = [Request(target, probe) for target in self.prober.targets()]
         for peer in self.links.to_refresh():
@@ -107,11 +128,14 @@ class Peer:
         if partner := self.vicinity.partner(self.profile):
             theirs = self.table.peers[partner.id].profile
             told = self.vicinity.tell(now, partner.id, theirs)
-            requests.append(Request(partner, Compare(self.profile, told)))
-        requests += [Request(record, Ping(self.profile)) for record in self.detector.to_ping()]
+            requests.append(Request(partner, Compare(self.profile, told, self._card(partner.id))))
+        requests += [self.ping(record) for record in self.detector.to_ping()]
         # The table may hold a newer record than the sample does.
         known = self.table.peers
         return [Request(known[to.id].record if to.id in known else to, m) for to, m in requests]
+
+    def ping(self, to: PeerRecord) -> Request:
+        return Request(to, Ping(self.profile, self.carrier.card() if to.carries_ballots else None))
 
     def answer(self, now: float, sender: PeerRecord, message: Message) -> Message:
         self._meet(now, sender, message)
@@ -132,15 +156,17 @@ class Peer:
             case Compare():
                 told = self.vicinity.tell(now, sender.id, message.profile)
                 self._told(now, sender, message)
-                return Compare(self.profile, told)
+                return Compare(self.profile, told, self._card(sender.id))
             case VoteRequest():
                 held = message.have == self.ballot.version
                 return Vote(self.profile, None if held else self.ballot)
+            case DigestRequest() | Fetch() | Withdraw():
+                return self.carrier.answer(self.profile, sender, message)
             case Unlink():
                 self.links.unlinked(now, sender.id)
             case Leave():
                 self.forget(now, sender, "it said goodbye")
-        return Ping(self.profile)
+        return Ping(self.profile, self._card(sender.id))
 
     def receive(self, now: float, request: Request, sender: PeerRecord, answer: Message) -> None:
         self._meet(now, sender, answer)
@@ -157,6 +183,8 @@ class Peer:
                 self.sample.merge(now, [Entry(sender, 0, shuffle.profile, 0)])
             case Compare(), Compare() as compare:
                 self._told(now, sender, compare)
+            case _, Digest() | Delivery():
+                self.carrier.receive(now, sender, request.message, answer)
 
     def accepts_vote(self, now: float, voter: PeerRecord, ballot: Ballot) -> bool:
         """Whether a ballot that came in a poll is to be counted."""
@@ -194,6 +222,7 @@ class Peer:
 
     def block(self, now: float, peers: frozenset[bytes]) -> None:
         self.trust.blocked = peers
+        self.carrier.block(peers)
         for peer in peers:
             self.detector.answered(peer)
             self.ballots.pop(peer, None)
@@ -205,6 +234,16 @@ class Peer:
         """Tell the links. In a small swarm, tell everyone: they all poll us."""
         small = len(self.table) <= 2 * CYCLE
         return self._to(self.table.peers if small else self.links.all, Leave(self.profile))
+
+    def withdraw(self) -> list[Request]:
+        """Take back our absentee ballot. Those that seem away are told too, in case."""
+        members = [known.record for known in self.table.peers.values()]
+        members += [silent.record for silent in reversed(self.detector.silent.values())]
+        return self.carrier.withdraw(self.profile, members)
+
+    def _card(self, peer: bytes) -> Card | None:
+        known = self.table.peers.get(peer)
+        return self.carrier.card() if known and known.record.carries_ballots else None
 
     def _step(self) -> None:
         before = self._exact_profile
@@ -234,6 +273,7 @@ class Peer:
             linked=True,
             entries=self.prober.refer_link(now, peer, link) if asked else (),
             fingerprint=None if link.has_ours == ours.version else ours,
+            card=self._card(peer),
         )
 
     def _meet(self, now: float, sender: PeerRecord, message: Message) -> None:
@@ -243,6 +283,8 @@ class Peer:
         self.vicinity.trim(self.profile)
         self.table.meet(now, sender, message.profile)
         self.trust.check_likes(now, sender, message)
+        if card := getattr(message, "card", None):
+            self.carrier.see(now, sender, card)
 
     def _told(
         self, now: float, sender: PeerRecord, message: Probe | Refresh | Shuffle | Compare

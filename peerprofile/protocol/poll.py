@@ -1,4 +1,4 @@
-"""One poll of the vicinity: whom to ask, when to replace the silent, and the ballots that came.
+"""One poll of the vicinity: whom to ask, when to replace the silent, and the ballots that count.
 
 Like `Peer`, it does no I/O. Its driver sends the requests that `advance` gives, reports the end of
 each with `answered` or `failed`, and calls `advance` again after each report and at `wake_at`,
@@ -6,10 +6,10 @@ until `is_over`. The daemon and the simulator both drive it in this way.
 """
 
 import math
-
-import numpy as np
+from typing import NamedTuple
 
 from peerprofile import limits
+from peerprofile.protocol.lineup import Candidate, line_up
 from peerprofile.protocol.messages import Message, Request, Vote, VoteRequest
 from peerprofile.protocol.peer import Peer
 from peerprofile.protocol.records import PeerRecord
@@ -17,18 +17,26 @@ from peerprofile.protocol.vicinity import KEPT_NEAREST
 from peerprofile.taste.ballots import Ballot
 
 DEADLINE = 3.0
-# The share of voters that are picked by similarity and not by profile. Sixteen dimensions
-# cannot tell apart the many small tastes of sparse ratings, and fingerprints can.
-BY_SIMILARITY = 0.25
-# A voter with five likes says little. So twice the voters wanted are lined up, in the order of
-# distance² − FULLNESS·ln(1 + their number of shared likes).
-FULLNESS = 0.5
 # The share of the deadline that the waves take. The rest is left for ranking.
 _POLLING_SHARE = 0.9
 
 
+class Counted(NamedTuple):
+    """One peer's vote."""
+
+    voter: bytes
+    ballot: Ballot
+    date: int | None  # of a kept ballot; None for a live answer
+
+
+class _Awaited(NamedTuple):
+    candidate: Candidate
+    held: Ballot | None  # what we said that we hold of theirs
+    until: float  # a peer that is likely away is not waited for after this
+
+
 class Poll:
-    """The state of one poll. With a radius, the profile alone decides who is asked."""
+    """The state of one poll. A peer has one vote: its live answer, or else its kept ballot."""
 
     def __init__(
         self,
@@ -42,94 +50,113 @@ class Poll:
         self._radius = radius
         usual = limits.VOTERS if radius is None else limits.MOST_VOTERS
         self.wanted = min(voters or usual, limits.MOST_VOTERS)
-        table = peer.table
-        distances, slots = table.distances(peer.profile), table.slots()
-        slots = slots[np.lexsort((-table.heard[slots], distances[slots]))]
-        if radius is not None:
-            slots = slots[distances[slots] <= radius]
-        near = [known.record for known in table.at(slots)]
-        self._distances = dict(zip(near, distances[slots].tolist(), strict=True))
-        distrusted = peer.trust.distrusted(now)
-        order = near if radius is not None else self._most_telling(near, distrusted)
-        self.line = sorted(order, key=lambda r: (r.id in distrusted, r.id in peer.detector.strikes))
+        self.line = line_up(peer, now, self.wanted, radius)
+        present = sum(candidate.record is not None for candidate in self.line)
         self.cut_short = radius is not None and (
-            len(near) > self.wanted or (peer.vicinity.trimmed and len(near) >= KEPT_NEAREST)
+            len(self.line) > self.wanted or (peer.vicinity.trimmed and present >= KEPT_NEAREST)
         )
-
+        self._distrusted = peer.trust.distrusted(now)
         self.asked = 0
+        self._reached = 0  # how far down the line we have gone
         self._wave_seconds = _POLLING_SHARE * deadline / limits.POLL_WAVES
         self._waves_left = limits.POLL_WAVES
-        self.wake_at = now  # when the current wave ends
-        self._replacements = 0  # voters to ask before the next wave, since others gave nothing
-        self._awaited: set[bytes] = set()
-        self._held: dict[bytes, Ballot] = {}
-        self._counted: dict[bytes, Ballot] = {}
-        self._set_aside: dict[bytes, Ballot] = {}
+        self._wave_ends = self.wake_at = now
+        self._replacements = 0  # voters to turn to before the next wave, since others gave nothing
+        self._awaited: dict[bytes, _Awaited] = {}
+        self._counted: dict[bytes, Counted] = {}
+        self._set_aside: dict[bytes, Counted] = {}
         self.is_over = False
 
     @property
-    def ballots(self) -> list[Ballot]:
+    def votes(self) -> list[Counted]:
         """In an order that does not depend on who answered first."""
-        votes = self._counted
+        votes = list(self._counted.values())
         # Liars are few. If most ballots look false, the suspicion is what is wrong.
         if len(self._set_aside) > len(votes):
-            votes = dict([*votes.items(), *self._set_aside.items()][: self.wanted])
-        return [votes[peer] for peer in sorted(votes)]
+            votes += self._set_aside.values()
+        return sorted(votes[: self.wanted], key=lambda vote: vote.voter)
+
+    @property
+    def ballots(self) -> list[Ballot]:
+        return [vote.ballot for vote in self.votes]
 
     @property
     def radius(self) -> float:
-        """The paper's d: everyone asked lies within it."""
+        """The paper's d: everyone who was asked or counted lies within it."""
         if self._radius is not None:
             return self._radius
-        return max(map(self._distances.__getitem__, self.line[: self.asked]), default=0.0)
+        return max((candidate.distance for candidate in self.line[: self._reached]), default=0.0)
 
     def advance(self, now: float) -> list[Request]:
-        """The requests to send now. Each wave asks as many more voters as are still missing."""
-        missing = self.wanted - len(self._counted)
+        """The requests to send now. Each wave turns to as many more voters as are still missing."""
+        if len(self._counted) >= self.wanted or (now >= self._wave_ends and not self._waves_left):
+            return self._end()
         count, self._replacements = self._replacements, 0
-        if not missing or (now >= self.wake_at and not self._waves_left):
-            self.is_over = True
-            return []
-        if now >= self.wake_at:
+        if now >= self._wave_ends:
             self._waves_left -= 1
-            self.wake_at, count = now + self._wave_seconds, missing
-        requests = list(map(self._request, self.line[self.asked : self.asked + count]))
+            self._wave_ends = now + self._wave_seconds
+            # A silent peer whose ballot we keep has its vote either way, so nobody replaces it.
+            assured = sum(bool(awaited.candidate.kept) for awaited in self._awaited.values())
+            count = max(0, self.wanted - len(self._counted) - assured)
+        turn = self.line[self._reached : self._reached + count]
+        self._reached += len(turn)
+        requests = [request for candidate in turn if (request := self._turn_to(now, candidate))]
         self.asked += len(requests)
-        self.is_over = not self._awaited
+
+        patience = max((awaited.until for awaited in self._awaited.values()), default=now)
+        if patience <= now:
+            return self._end()
+        self.wake_at = min(patience, self._wave_ends)
         return requests
 
     def answered(self, now: float, voter: PeerRecord, vote: Message) -> None:
         """Count an answer that `Peer.receive` has taken in."""
-        ballot = (vote.ballot or self._held.get(voter.id)) if isinstance(vote, Vote) else None
-        if ballot is None or self.is_over:
+        if not (awaited := self._awaited.get(voter.id)):
+            return
+        if not isinstance(vote, Vote) or not (ballot := vote.ballot or awaited.held):
             self.failed(voter.id)
             return
-        self._awaited.discard(voter.id)
-        if not self._peer.accepts_vote(now, voter, ballot):
-            self._set_aside[voter.id] = ballot
+        del self._awaited[voter.id]
+        if self._peer.accepts_vote(now, voter, ballot):
+            self._counted[voter.id] = Counted(voter.id, ballot, None)
+        else:
+            self._set_aside[voter.id] = Counted(voter.id, ballot, None)
             self._replacements += 1
-        elif len(self._counted) < self.wanted:
-            self._counted[voter.id] = ballot
-        self._peer.ballots.most = max(KEPT_NEAREST, self.wanted)
-        self._peer.ballots[voter.id] = ballot
+        if vote.ballot:
+            self._peer.ballots.most = max(KEPT_NEAREST, self.wanted)
+            self._peer.ballots[voter.id] = ballot
 
     def failed(self, voter: bytes) -> None:
-        """Replace a voter from whom no ballot will come."""
-        self._awaited.discard(voter)
-        self._replacements += 1
+        """Count the kept ballot of a voter from whom no answer will come, or replace the voter."""
+        if not (awaited := self._awaited.pop(voter, None)):
+            return
+        if not self._count_kept(awaited.candidate):
+            self._replacements += 1
 
-    def _request(self, voter: PeerRecord) -> Request:
-        self._awaited.add(voter.id)
-        if held := self._peer.ballots.get(voter.id):
-            self._held[voter.id] = held
-        return Request(voter, VoteRequest(self._peer.profile, held.version if held else b""))
+    def _turn_to(self, now: float, candidate: Candidate) -> Request | None:
+        peer, record, kept = self._peer, candidate.record, candidate.kept
+        if not record:
+            self._count_kept(candidate)
+            return None
+        is_current = kept and kept.version == record.likes.ballot
+        held = kept.likes() if kept and is_current else peer.ballots.get(record.id)
+        until = math.inf
+        if peer.detector.is_suspect(now, record.id):
+            until = now + (self._wave_seconds / 2 if kept else self._wave_seconds)
+        self._awaited[record.id] = _Awaited(candidate, held, until)
+        return Request(record, VoteRequest(peer.profile, held.version if held else b""))
 
-    def _most_telling(self, near: list[PeerRecord], distrusted: set[bytes]) -> list[PeerRecord]:
-        table = self._peer.table
-        by_similarity = (known.record for known in table.at(table.most_similar(len(table))))
-        similar = [record for record in by_similarity if record.id not in distrusted]
-        vicinity = sorted(
-            [record for record in near if record.id not in distrusted][: 2 * self.wanted],
-            key=lambda r: self._distances[r] ** 2 - FULLNESS * math.log1p(r.likes.size),
-        )
-        return list(dict.fromkeys([*similar[: int(self.wanted * BY_SIMILARITY)], *vicinity, *near]))
+    def _count_kept(self, candidate: Candidate) -> bool:
+        # Not `candidate.kept`: a like may have been taken back since the poll began.
+        if not (kept := self._peer.carrier.box.vote_of(candidate.id)):
+            return False
+        trusted = candidate.id not in self._distrusted
+        votes = self._counted if trusted else self._set_aside
+        votes[candidate.id] = Counted(candidate.id, kept.likes(), kept.date)
+        return trusted
+
+    def _end(self) -> list[Request]:
+        for voter in list(self._awaited):
+            self.failed(voter)
+        self.is_over = True
+        return []

@@ -26,6 +26,8 @@ class Likes(NamedTuple):
 
 
 NO_LIKES = Likes(b"", b"", 0)
+# A record ends with a bit for each thing that its peer supports. The first release sent none.
+_CARRIES_BALLOTS = 1
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -38,6 +40,7 @@ class PeerRecord:
     addresses: tuple[Address, ...]
     relays: tuple[Address, ...]
     likes: Likes
+    carries_ballots: bool  # whether it knows the messages of absentee ballots
     loopback: bool  # whether it names a loopback address, which is of use only on its own machine
     signed: bytes
 
@@ -51,7 +54,7 @@ def sign_record(
     likes: Likes = NO_LIKES,
 ) -> PeerRecord:
     fields = [bytes(key.verify_key), serial, nonce, [*map(str, addresses)], [*map(str, relays)]]
-    body = msgpack.packb([*fields, likes])
+    body = msgpack.packb([*fields, likes, _CARRIES_BALLOTS])
     return read_record(key.sign(_PURPOSE + body).signature + body)
 
 
@@ -61,7 +64,7 @@ def read_record(signed: bytes) -> PeerRecord:
     if type(signed) is not bytes or len(signed) > limits.RECORD_BYTES:
         raise PeerError("an address record of the wrong size")
     try:
-        key, serial, nonce, addresses, relays, likes = msgpack.unpackb(signed[64:])[:6]
+        key, serial, nonce, addresses, relays, likes, *later = msgpack.unpackb(signed[64:])
         VerifyKey(key).verify(_PURPOSE + signed[64:], signed[:64])
         addresses, relays = _dialable(addresses), _dialable(relays)
         likes = Likes(*likes[:3])
@@ -71,7 +74,8 @@ def read_record(signed: bytes) -> PeerRecord:
     if not typed or serial < 0 or len(nonce) != 12 or not 0 <= likes.size <= limits.SHARED_LIKES:
         raise PeerError("a malformed address record")
     loopback = any(address.scope == "loopback" for address in addresses + relays)
-    return PeerRecord(key, serial, nonce, addresses, relays, likes, loopback, signed)
+    carries = bool(later and type(later[0]) is int and later[0] & _CARRIES_BALLOTS)
+    return PeerRecord(key, serial, nonce, addresses, relays, likes, carries, loopback, signed)
 
 
 def _dialable(texts: object) -> tuple[Address, ...]:

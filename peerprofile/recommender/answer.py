@@ -4,35 +4,57 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from peerprofile.recommender.history import History
 from peerprofile.recommender.query import Query
-from peerprofile.recommender.ranking import Ranking
+from peerprofile.recommender.ranking import Ranking, Recommendation
+from peerprofile.recommender.wording import reason, who_likes
 from peerprofile.taste.ballots import Ballot
 from peerprofile.taste.items import Item
 
 # With fewer likes than this, the list is mostly what is popular.
 _FEW_LIKES = 5
 
+WRONG_CLOCK = (
+    "This computer's clock seems wrong. Until it is set, kept ballots count whatever their age, "
+    "and no change to your own likes reaches friends who are away."
+)
+
 Json = dict[str, Any]
-# Whether any other peer is known to be there, has only been heard of, or neither.
-Company = Literal["present", "silent", "none"]
+# Whether any other peer is known to be there, has only been heard of, or neither. With no daemon,
+# it is "offline".
+Company = Literal["present", "silent", "none", "offline"]
+
+
+class Voter(NamedTuple):
+    """A member whose ballot is counted."""
+
+    name: str | None
+    short_id: str
+    ballot: Ballot
+    date: int | None  # of a kept ballot; None for a live answer
 
 
 @dataclass(frozen=True)
 class Turnout:
     """What came of a poll."""
 
-    ballots: Sequence[Ballot]
+    voters: Sequence[Voter]
     asked: int
     radius: float
     cut_short: bool
     company: Company
+    keeps_ballots: bool = False  # whether any member, or any of these voters, has signed one for us
+    clock_is_wrong: bool = False
 
 
 class Recommender:
-    """Answers one peer's queries, and keeps its last list for when nobody can be asked."""
+    """Answers one peer's queries.
+
+    Where members sign no absentee ballots, it keeps its last list for when nobody can be asked.
+    Otherwise it keeps none, since a like that is taken back must leave no trace.
+    """
 
     def __init__(self, last_list: Json | None = None) -> None:
         self.last_list = last_list
@@ -40,35 +62,63 @@ class Recommender:
 
     def answer(self, query: Query, history: History, turnout: Turnout) -> Json:
         """The JSON of `recommend --json` and of the API."""
+        voters = [voter for voter in turnout.voters if voter.ballot.items]
         # A short query must not shorten the list that is kept.
-        ranked = self._rank(query, history, turnout.ballots, max(query.n, Query.n))
-        items, age = ranked[: query.n], None
-        nobody_voted = not turnout.ballots and (turnout.asked or turnout.company != "present")
-        if ranked and query.kind is None:
-            self.last_list = {"items": ranked, "made": time.time()}
+        ranked = self._rank(query, history, voters, max(query.n, Query.n))
+        items, age = [_item(found, voters) for found in ranked[: query.n]], None
+        nobody_voted = not turnout.voters and (turnout.asked or turnout.company != "present")
+        if turnout.keeps_ballots:
+            self.last_list = None
+        elif ranked and query.kind is None:
+            self.last_list = {"items": [found.to_json() for found in ranked], "made": time.time()}
         elif self.last_list and nobody_voted:
-            items = _still_good(self.last_list["items"], query, history)
+            items = list(map(_nameless, _still_good(self.last_list["items"], query, history)))
             age = round(max(0, time.time() - self.last_list["made"]), 1) if items else None
+        dates = [voter.date for voter in turnout.voters if voter.date is not None]
+        dated = dates and not turnout.clock_is_wrong
         return {
             "items": items,
             "asked": turnout.asked,
-            "voters": len(turnout.ballots),
+            "voters": len(turnout.voters) - len(dates),
+            "absent": len(dates),
             "radius": math.ceil(round(turnout.radius * 1e4, 6)) / 1e4,
             "cut_short": turnout.cut_short,
             "age": age,
+            "absent_age": {"newest": _age(max(dates)), "oldest": _age(min(dates))}
+            if dated
+            else None,
             "advice": _advise(query, history, turnout, bool(items)),
         }
 
     def _rank(
-        self, query: Query, history: History, ballots: Sequence[Ballot], count: int
-    ) -> list[Json]:
-        if not (ballots := [ballot for ballot in ballots if ballot.items]):
+        self, query: Query, history: History, voters: Sequence[Voter], count: int
+    ) -> list[Recommendation]:
+        if not (ballots := [voter.ballot for voter in voters]):
             return []
         versions = [ballot.version for ballot in ballots]
         if self._ranking is None or self._ranking[0] != versions:
             self._ranking = versions, Ranking(ballots)
-        top = self._ranking[1].top(history, count, query.rank, query.kind)
-        return [recommendation.to_json() for recommendation in top]
+        return self._ranking[1].top(history, count, query.rank, query.kind)
+
+
+def _item(found: Recommendation, voters: Sequence[Voter]) -> Json:
+    item, fans = found.to_json(), [voters[place] for place in found.voters]
+    names = sorted((fan.name for fan in fans if fan.name), key=str.casefold)
+    ids = [fan.short_id for fan in fans if not fan.name]
+    return item | {
+        "liked_by": names + ids,
+        "reason": reason(who_likes(names, ids), item["because"]),
+    }
+
+
+def _nameless(saved: Json) -> Json:
+    """An item of the last list, which does not say who liked it."""
+    who = f"{saved['votes']} nearby peer{'s' * (saved['votes'] != 1)} liked this"
+    return saved | {"liked_by": [], "reason": reason(who, saved["because"])}
+
+
+def _age(date: int) -> float:
+    return round(max(0, time.time() - date), 1)
 
 
 def _still_good(items: list[Json], query: Query, history: History) -> list[Json]:
@@ -78,15 +128,18 @@ def _still_good(items: list[Json], query: Query, history: History) -> list[Json]
 
 def _advise(query: Query, history: History, turnout: Turnout, found: bool) -> list[str]:
     advice = []
-    if turnout.company == "none":
+    if turnout.voters:
+        if not found:
+            what = f"no {query.kind}" if query.kind not in (None, "other") else "nothing"
+            advice.append(f"These peers like {what} that is new to you. More friends would help.")
+    elif turnout.company == "none" and not turnout.keeps_ballots:
         advice.append("You are alone so far. Send a friend what `peerprofile invite` prints.")
-    elif turnout.company == "silent" or (turnout.asked and not turnout.ballots):
+    elif turnout.asked or (turnout.company == "silent" and not turnout.keeps_ballots):
         advice.append("No peer answered. `peerprofile doctor` looks for the cause.")
-    elif not turnout.asked:
+    else:
         advice.append(f"No peer is within {turnout.radius:g}. A radius of 2 reaches everyone.")
-    elif not found:
-        what = f"no {query.kind}" if query.kind not in (None, "other") else "nothing"
-        advice.append(f"These peers like {what} that is new to you. More friends would help.")
+    if turnout.clock_is_wrong:
+        advice.append(WRONG_CLOCK)
     if turnout.cut_short:
         advice.append("The radius may hold more peers than this one knows or was told to ask.")
     likes = int(history.liked.sum())

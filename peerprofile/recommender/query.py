@@ -31,3 +31,7 @@ class Query:
             raise PeerprofileError(f"The rank must be {' or '.join(RANKS)}.")
         if self.kind not in (None, *KINDS):
             raise PeerprofileError(f"The kind must be one of {', '.join(KINDS)}.")
+
+    def voters_or(self, usual: int) -> int | None:
+        """How many voters to count. A radius alone sets no number."""
+        return self.voters or (usual if self.radius is None else None)

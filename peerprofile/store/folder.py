@@ -38,12 +38,12 @@ class Folder:
                 "Choose another with --data."
             ) from None
 
-    def write(self, file: Path, text: str) -> None:
+    def write(self, file: Path, content: str | bytes) -> None:
         """Replace a file whole or not at all, readable by its owner alone."""
         draft = file.with_suffix(f".{os.getpid()}.new")
         try:
             with open(draft, "wb", opener=lambda name, flags: os.open(name, flags, 0o600)) as out:
-                out.write(text.encode() + b"\n")
+                out.write(content.encode() + b"\n" if isinstance(content, str) else content)
                 out.flush()
                 system.sync(out.fileno())
             system.replace(draft, file)

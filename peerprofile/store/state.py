@@ -24,7 +24,7 @@ def get(db: sqlite3.Connection, name: str) -> Any:
 
 def put(db: sqlite3.Connection, values: Mapping[str, Any]) -> None:
     with transaction(db):
-        rows = [(name, json.dumps(value)) for name, value in values.items()]
+        rows = [(name, json.dumps(value, ensure_ascii=False)) for name, value in values.items()]
         db.executemany("REPLACE INTO state VALUES (?, ?)", rows)
 
 

@@ -37,6 +37,13 @@ GOOD = {
     "linked": True,
     "entries": [[SIGNED, 2, b"\0\x7f", 0.5]],
     "ballot": PARTS,
+    "card": [bytes(8), bytes(8), bytes(20), "Ann"],
+    "cursor": bytes(8),
+    "stamps": bytes(40),
+    "date": 1_800_000_000,
+    "handles": bytes(16),
+    "ballots": [b"checked by the ballot box"],
+    "handled": 2,
 }
 NOT_NUMBERS = [math.nan, math.inf, -math.inf, -1, 1e30, "1", None, b"1", [1]]
 BAD = {
@@ -49,6 +56,15 @@ BAD = {
         "ab",
         None,
     ],
+    ("ping", "card"): [
+        *([b"", b"", b"", name] for name in ("n" * 41, "\x1b[2J", b"Ann")),
+        *([b"", b"", bytes(19), None], [bytes(17), b"", b"", None], [b""], 7),
+    ],
+    ("digest", "stamps"): [bytes(21), bytes(20 * (limits.MEMBERS + 2)), "text"],
+    ("digest", "date"): [1.5, "1", None],
+    ("fetch", "handles"): [bytes(7), bytes(8 * (limits.FETCHED + 1))],
+    ("delivery", "ballots"): [b"ab", ["text"], [b""] * (limits.FETCHED + 1)],
+    ("delivery", "handled"): NOT_NUMBERS,
     ("poll", "have"): [bytes(17), "", None],
     ("refresh", "vector"): [
         *(floats(1, bad) for bad in (math.nan, math.inf, -math.inf, 3e38, 201)),

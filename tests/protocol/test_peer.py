@@ -73,14 +73,16 @@ def test_a_flood_of_new_keys_fills_no_table_past_its_cap():
     peer, random = member.peer, Random(0)
     keys = [SigningKey(random.randbytes(32)) for _ in range(1500)]
     flood = [sign_record(key, 1, bytes(12), [], [], peer.likes) for key in keys]
-    poll = Poll(peer, 0)
     for record in flood:
         profile = random.randbytes(16)
         told = tuple(Entry(c, 0, profile, 1) for c in random.sample(flood, limits.ENTRIES))
         choosing = Refresh(profile, b"", np.ones(16), 1, 999, True, told, peer.links.fingerprint)
         peer.answer(0, record, choosing)
         peer.answer(0, record, Shuffle(profile, np.zeros((16, 16)), told))
-        poll.answered(0, record, Vote(profile, Ballot.of(())))
+        if record in flood[::250]:
+            poll = Poll(peer, 0, 2 * limits.VOTERS)
+            for request in poll.advance(0):
+                poll.answered(0, request.to, Vote(profile, Ballot.of(())))
     assert len(peer.links.all) == limits.LINKS
     assert len(peer.links.chosen) == CHOSEN
     assert len(peer.table) <= limits.KNOWN_PEERS

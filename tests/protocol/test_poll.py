@@ -1,6 +1,7 @@
 import pytest
 
 from peerprofile.lab.sim.simulator import Simulator
+from peerprofile.protocol.absentee.signer import Wishes
 from peerprofile.protocol.poll import Poll
 from tests.support.swarms import items, liking, offered, swarm
 
@@ -8,6 +9,8 @@ from tests.support.swarms import items, liking, offered, swarm
 @pytest.fixture
 def simulator():
     simulator = swarm(30, wire=True)
+    for member in simulator.up():
+        member.peer.wish(Wishes(signing=False))  # these tests are of live answers alone
     simulator.run(15)
     return simulator
 

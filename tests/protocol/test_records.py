@@ -12,7 +12,7 @@ from tests.support.wire import sign
 
 KEY = SigningKey(bytes(32))
 LIKES = (bytes(8), bytes(8), 3)
-FIELDS = [bytes(KEY.verify_key), 5, bytes(12), ["192.0.2.1:7700"], [], LIKES]
+FIELDS = [bytes(KEY.verify_key), 5, bytes(12), ["192.0.2.1:7700"], [], LIKES, 1]
 
 
 def test_no_byte_of_a_record_can_be_changed():

@@ -23,6 +23,7 @@ class Record(NamedTuple):
     addresses: list
     relays: list
     likes: tuple = (b"", b"", 0)
+    features: int = 0
 
 
 def read_record(signed):

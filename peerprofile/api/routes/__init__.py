@@ -2,9 +2,9 @@
 
 from aiohttp import web
 
-from peerprofile.api.routes import importing, monitoring, ratings, recommendations, swarm
+from peerprofile.api.routes import importing, monitoring, person, ratings, recommendations, swarm
 
-_MODULES = (monitoring, swarm, recommendations, ratings, importing)
+_MODULES = (monitoring, swarm, person, recommendations, ratings, importing)
 
 
 def table() -> list[web.AbstractRouteDef]:

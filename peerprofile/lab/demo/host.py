@@ -76,7 +76,9 @@ class Host:
         async def poll(user: str) -> None:
             daemon = self._daemons[user]
             turnout = await daemon.node.poll(None, None, _POLL_SECONDS)
-            lists[user] = recommend(turnout.ballots, daemon.ratings.history, 10)
+            lists[user] = recommend(
+                [voter.ballot for voter in turnout.voters], daemon.ratings.history, 10
+            )
             daemon.node.peer.ballots.clear()  # hundreds of full caches would take a gigabyte
 
         await self._each([user for user in users if user in self._daemons], poll, 1)

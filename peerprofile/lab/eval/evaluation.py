@@ -14,6 +14,7 @@ from peerprofile.lab.eval import scoring
 from peerprofile.lab.eval.baselines import Central, best_of_each
 from peerprofile.lab.paper import literal
 from peerprofile.lab.sim import simulation
+from peerprofile.lab.sim.simulator import Conditions
 from peerprofile.protocol.swarm import SwarmSettings
 
 # Given what is about to be done, it yields a function that takes the share done.
@@ -29,6 +30,8 @@ class Plan:
     dimensions: Sequence[int] = (SwarmSettings.dimensions,)
     voters: Sequence[int] = (limits.VOTERS,)
     operator: str = SwarmSettings.operator
+    groups: int | None = None
+    awake: float = 1
 
 
 @dataclass(frozen=True)
@@ -60,17 +63,21 @@ class Evaluation:
         plan = self._plan
         for size in plan.dimensions:
             swarm = SwarmSettings(size, plan.operator)
-            simulator = simulation.gather(self.train, plan.seed, swarm=swarm)
+            conditions = Conditions(awake=plan.awake)
+            groups = simulation.gather_groups(self.train, plan.groups, plan.seed, conditions, swarm)
             with stage(f"Gossiping with L = {size}") as progress:
-                simulator.run(plan.rounds, progress)
+                for simulator, part in simulation.in_turn(groups, progress):
+                    simulator.run(plan.rounds, part)
             queries = [(voters, "ridge") for voters in plan.voters]
             if size == plan.dimensions[0]:
                 queries.append((plan.voters[0], "votes"))
             for voters, rank in queries:
                 with stage(f"Polling {voters} voters each, ranking by {rank}") as progress:
-                    lists = simulation.ask_everyone(simulator, voters, rank, progress).lists
+                    lists = simulation.ask_all_groups(groups, voters, rank, progress).lists
                 method = "peerprofile" if rank == "ridge" else "peerprofile --rank votes"
                 setting = f"L {size}, voters {voters}"
+                setting += f", groups of {plan.groups}" if plan.groups else ""
+                setting += f", awake {plan.awake:g}" if plan.awake < 1 else ""
                 yield self._judge(method, setting, lists, swarm=(size, voters))
 
     def _literal(self) -> Result:

@@ -1,7 +1,8 @@
 """One simulated swarm from start to end: everyone joins, gossips for a while, then asks."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
 from statistics import fmean, median
 
 from peerprofile.lab.data.datasets import DataSet
@@ -28,8 +29,15 @@ class Course:
 
 @dataclass(frozen=True)
 class Answers:
-    lists: Lists
-    voters_per_query: float
+    """Everyone's top ten, and how many live and kept ballots each of their queries counted."""
+
+    lists: Lists = field(default_factory=dict)
+    voters: list[int] = field(default_factory=list)
+    absent: list[int] = field(default_factory=list)
+
+    def __add__(self, other: "Answers") -> "Answers":
+        lists = self.lists | other.lists
+        return Answers(lists, self.voters + other.voters, self.absent + other.absent)
 
 
 def gather(
@@ -42,6 +50,33 @@ def gather(
     for user, ratings in data.people.items():
         simulator.join(user, ratings)
     return simulator
+
+
+def gather_groups(
+    data: DataSet, size: int | None, seed: int, conditions: Conditions, swarm: SwarmSettings
+) -> list[Simulator]:
+    """A separate swarm for each `size` people, in the data's order. With none, one for everyone."""
+    if not size and conditions.awake == 1:
+        return [gather(data, seed, conditions, swarm)]
+    people, size = list(data.people.items()), size or len(data.people)
+    simulators = []
+    for start in range(0, len(people), size):
+        group = replace(data, people=dict(people[start : start + size]))
+        simulators.append(gather(group, seed * len(people) + start, conditions, swarm))
+        # Friends have each other's addresses, and do not wait for one inviter to wake.
+        simulators[-1].acquaint()
+    return simulators
+
+
+def in_turn(
+    simulators: list[Simulator], progress: Progress
+) -> Iterator[tuple[Simulator, Progress]]:
+    """Each simulator, with its part of one progress bar."""
+
+    def part(before: int, done: float) -> None:
+        progress((before + done) / len(simulators))
+
+    return ((simulator, partial(part, n)) for n, simulator in enumerate(simulators))
 
 
 def watch(simulator: Simulator, rounds: int, progress: Progress) -> Course:
@@ -65,13 +100,23 @@ def ask_everyone(
     rank: str = "ridge",
     progress: Progress = lambda done: None,
 ) -> Answers:
-    """A peer that is away comes back for its own query: nobody asks a daemon that is off."""
-    lists, counts = {}, []
+    """A peer that is away wakes for its own query, and asks at once with what it has by then."""
+    answers = Answers()
     for done, member in enumerate(simulator.members.values(), 1):
         was_up, member.up = member.up, True
         poll = simulator.poll(member, voters)
         member.up = was_up
-        lists[member.user] = [found.item for found in simulator.recommend(member, poll, rank)]
-        counts.append(len(poll.ballots))
+        answers.lists[member.user] = [
+            found.item for found in simulator.recommend(member, poll, rank)
+        ]
+        answers.absent.append(absent := sum(vote.date is not None for vote in poll.votes))
+        answers.voters.append(len(poll.votes) - absent)
         progress(done / len(simulator.members))
-    return Answers(lists, fmean(counts))
+    return answers
+
+
+def ask_all_groups(
+    simulators: list[Simulator], voters: int | None, rank: str, progress: Progress
+) -> Answers:
+    parts = in_turn(simulators, progress)
+    return sum((ask_everyone(one, voters, rank, part) for one, part in parts), Answers())

@@ -7,6 +7,7 @@ one result.
 import heapq
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import count
 from random import Random
 from typing import Any
@@ -15,6 +16,9 @@ from nacl.signing import SigningKey
 
 from peerprofile import limits
 from peerprofile.errors import PeerError
+from peerprofile.protocol.absentee.ballot import read_ballot
+from peerprofile.protocol.absentee.carrier import Keeping
+from peerprofile.protocol.absentee.signer import Wishes
 from peerprofile.protocol.addresses import Address
 from peerprofile.protocol.codec import Codec, pack, unpack
 from peerprofile.protocol.messages import Entry, Message, Request
@@ -30,6 +34,11 @@ from peerprofile.taste.sharing import Sharing
 
 Letter = tuple[PeerRecord, Message]
 
+# The mean seconds of a spell awake. Spells asleep are as long as `Conditions.awake` needs.
+SPELL = 30
+# The date at which every simulation starts: the first of January 2027.
+_START = 1_798_761_600
+
 
 @dataclass
 class Conditions:
@@ -39,6 +48,7 @@ class Conditions:
     delay: float = 0.02  # mean seconds, one way
     churn: float = 0  # the chance that a peer leaves in a round, without a word
     absence: float = 20  # mean seconds before it returns
+    awake: float = 1  # the share of the time that a peer is awake, in spells
     slowest_round: float = 1  # the quickest takes a second, so by default nobody slows down
     wire: bool = False  # encode and decode each message, which checks it and counts its bytes
 
@@ -79,6 +89,7 @@ class Simulator:
         self.exchanges = 0
         self._random = Random(seed)
         self._swarm_key = self._random.randbytes(32)
+        self._read_ballot = cache(read_ballot)
         self._codec = Codec(self.swarm)
         self._events: list[tuple[float, int, Callable[..., None], tuple[Any, ...]]] = []
         self._order = count()
@@ -90,9 +101,9 @@ class Simulator:
         random = Random(self._random.random())
         address = Address(f"peer-{len(self.members)}.test", 7700)
         key, nonce = SigningKey(random.randbytes(32)), random.randbytes(12)
-        peer = Peer(
-            bytes(key.verify_key), self.swarm, random, Pace(1, self.conditions.slowest_round)
-        )
+        keeping = Keeping(key, self._swarm_key, lambda: _START + self.now, read=self._read_ballot)
+        peer = Peer(keeping, self.swarm, random, Pace(1, self.conditions.slowest_round))
+        peer.wish(Wishes(signing=True))
         sharing = Sharing(random.randbytes(32), self._swarm_key)
         peer.share(self.now, sharing.likes(ratings))
         record = sign_record(key, 1, nonce, [address], (), peer.likes)
@@ -100,7 +111,17 @@ class Simulator:
         self._roll.append(member)
         self.members[record.id] = member
         self._set_timer(member)
+        if self.conditions.awake < 1:
+            self._spell(member, awake=self._random.random() < self.conditions.awake)
         return member
+
+    def acquaint(self) -> None:
+        """Give each member the others' addresses, as many as a daemon remembers between runs."""
+        for member in self._roll:
+            others = self._random.sample(self._roll, min(len(self._roll), limits.REMEMBERED_PEERS))
+            blank = bytes(self.swarm.dimensions)
+            member.peer.introduce(self.now, [Entry(m.record, limits.AGE, blank, 0) for m in others])
+            member.inviter = None
 
     def rate(self, member: Member, ratings: Sequence[Rating]) -> None:
         """Add these ratings, and sign a record for the new likes as a daemon does."""
@@ -182,11 +203,21 @@ class Simulator:
             if inviter and alone and self._connected(member, inviter):
                 member.joined = True
                 peer.introduce(self.now, [Entry(inviter.record, 0, bytes(len(peer.profile)), 0)])
-            for request in peer.round(self.now):
-                self.exchanges += 1
-                deadline = self.now + limits.EXCHANGE_SECONDS
-                self.after(self._delay(), self._arrive, member, request, deadline)
+            self._send(member, peer.round(self.now) + peer.follow_ups())
         self._set_timer(member)
+
+    def _send(self, member: Member, requests: list[Request]) -> None:
+        for request in requests:
+            self.exchanges += 1
+            deadline = self.now + limits.EXCHANGE_SECONDS
+            self.after(self._delay(), self._arrive, member, request, deadline)
+
+    def _spell(self, member: Member, *, awake: bool) -> None:
+        member.up, share = awake, self.conditions.awake
+        mean = SPELL if awake else SPELL * (1 - share) / share
+        self.after(
+            self._random.expovariate(1 / mean), partial(self._spell, member, awake=not awake)
+        )
 
     def _return(self, member: Member) -> None:
         member.up = True
@@ -210,6 +241,9 @@ class Simulator:
         self._wake(asker)
 
     def _wake(self, member: Member) -> None:
+        """Do what a daemon does after each event: follow it up, and cut a long pause short."""
+        if member.up:
+            self._send(member, member.peer.follow_ups())
         if member.peer.pace.pause < self._timers[member][1]:
             self._set_timer(member)
 

@@ -1,0 +1,152 @@
+"""The ballot box: the absentee ballots that a peer keeps, and the rules for taking one in."""
+
+from collections.abc import Iterator
+from hashlib import blake2b
+
+from peerprofile import limits
+from peerprofile.protocol.absentee.ballot import AbsenteeBallot, BallotError, handle, is_empty
+from peerprofile.protocol.absentee.calendar import Calendar
+from peerprofile.protocol.absentee.roster import Member, Roster
+from peerprofile.protocol.overlap import Overlap
+from peerprofile.taste.ballots import Ballot
+
+
+class BallotBox:
+    """Holds the newest ballot of each member, and ours too, so that ours travels like any other.
+
+    When it is full, the members known longest keep their places, and the other places go to the
+    most similar. So a flood of new keys can push out no friend.
+    """
+
+    def __init__(self, ours: bytes, roster: Roster, calendar: Calendar) -> None:
+        self._ours = handle(ours)
+        self._roster = roster
+        self._calendar = calendar
+        self.ballots: dict[bytes, AbsenteeBallot] = {}  # by handle
+        # The number of the change that brought each ballot, oldest first.
+        self._log: dict[bytes, int] = {}
+        self.changes = 0
+        self.unsaved: set[bytes] = set()  # the handles whose ballots have come or gone
+        self._summary = 0
+        self._bytes = 0
+        self._with_likes: set[bytes] = set()
+        self._blocked: frozenset[bytes] = frozenset()
+        self._overlap = Overlap(Ballot.of(()))
+        self._similarities: dict[bytes, float] = {}
+
+    @property
+    def summary(self) -> bytes:
+        """Equal for two boxes that hold the same ballots."""
+        return self._summary.to_bytes(8)
+
+    @property
+    def has_room(self) -> bool:
+        full = len(self._with_likes) >= limits.KEPT_BALLOTS
+        return not full and self._bytes + limits.ABSENTEE_BYTES <= limits.KEPT_BYTES
+
+    def votes(self) -> list[AbsenteeBallot]:
+        """The other members' ballots that hold any likes."""
+        return [self.ballots[key] for key in sorted(self._with_likes)]
+
+    def vote_of(self, peer: bytes) -> AbsenteeBallot | None:
+        return self.ballots[key] if (key := handle(peer)) in self._with_likes else None
+
+    def since(self, change: int) -> Iterator[AbsenteeBallot]:
+        """The ballots that came after the change of this number, newest first."""
+        for key in reversed(self._log):
+            if self._log[key] <= change:
+                return
+            yield self.ballots[key]
+
+    def compare_with(self, overlap: Overlap) -> None:
+        """Judge similarity by these likes of ours from now on."""
+        self._overlap, self._similarities = overlap, {}
+
+    def similarity(self, ballot: AbsenteeBallot) -> float:
+        if (key := handle(ballot.owner)) not in self._similarities:
+            self._similarities[key] = self._overlap.similarity(ballot)
+        return self._similarities[key]
+
+    def wants(self, stamp: bytes) -> bool:
+        """Whether to fetch the ballot of this stamp, even if its owner's taste is far from ours."""
+        if (key := handle(stamp)) in self._blocked:
+            return False
+        if not (member := self._roster.members.get(key)):
+            return (self.has_room or is_empty(stamp)) and not self._roster.is_full
+        if key in self.ballots:
+            return stamp > member.mark
+        return stamp >= member.mark and (self.has_room or is_empty(stamp))
+
+    def take(self, ballot: AbsenteeBallot) -> None:
+        """Keep another member's ballot, if there is a place for it. Raises BallotError."""
+        key, calendar = handle(ballot.owner), self._calendar
+        if key in self._blocked:
+            raise BallotError("blocked")
+        if (member := self._roster.members.get(key)) and ballot.stamp < member.mark:
+            raise BallotError("replayed")
+        if objection := calendar.objection(ballot.date):
+            raise BallotError(objection)
+        if key in self.ballots and self.ballots[key].stamp == ballot.stamp:
+            return
+        member = member or self._enrol(ballot.owner)
+        if member.mark != ballot.stamp:
+            member.mark, self._roster.changed = ballot.stamp, True
+            if not calendar.is_wrong:
+                member.heard = max(member.heard, min(ballot.date, calendar.now()))
+            if ballot.size or ballot.name:  # a withdrawal leaves us the name that we knew
+                self._roster.rename(member, ballot.name)
+        self.put(ballot)
+        while len(self._with_likes) > limits.KEPT_BALLOTS or self._bytes > limits.KEPT_BYTES:
+            self.drop(self._least_wanted())
+
+    def put(self, ballot: AbsenteeBallot) -> None:
+        self.drop(key := handle(ballot.owner))
+        self.changes += 1
+        self.ballots[key], self._log[key] = ballot, self.changes
+        self._account(ballot, 1)
+        if ballot.size and key != self._ours:
+            self._with_likes.add(key)
+
+    def drop(self, key: bytes) -> None:
+        """The member's mark stays, so that an older ballot cannot take this one's place."""
+        if ballot := self.ballots.pop(key, None):
+            del self._log[key]
+            self._account(ballot, -1)
+            self._with_likes.discard(key)
+            self._similarities.pop(key, None)
+
+    def block(self, peers: frozenset[bytes]) -> None:
+        self._blocked = frozenset(map(handle, peers))
+        for key in self._blocked - {self._ours}:
+            self.drop(key)
+
+    def expire(self) -> None:
+        if self._calendar.is_wrong:
+            return
+        for key, ballot in list(self.ballots.items()):
+            if self._calendar.objection(ballot.date):
+                self.drop(key)
+        self._roster.forget_the_long_gone(self._calendar.now())
+
+    def _account(self, ballot: AbsenteeBallot, sign: int) -> None:
+        self._summary ^= int.from_bytes(blake2b(ballot.stamp, digest_size=8).digest())
+        self._bytes += sign * len(ballot.signed)
+        if (key := handle(ballot.owner)) != self._ours:
+            self.unsaved.add(key)
+
+    def _enrol(self, peer: bytes) -> Member:
+        """In a full roster, the newest member whose likes we do not keep makes room."""
+        members = self._roster.members
+        if self._roster.is_full:
+            self.drop(newest := next(k for k in reversed(members) if k not in self._with_likes))
+            del members[newest]
+        return self._roster.enrol(peer)
+
+    def _least_wanted(self) -> bytes:
+        by_seniority = [key for key in self._roster.members if key in self.ballots]
+        contested = [
+            key for key in by_seniority[limits.SENIOR_BALLOTS :] if key in self._with_likes
+        ]
+        if not contested:  # the seniors alone take too many bytes
+            return by_seniority[-1]
+        return min(reversed(contested), key=lambda key: self.similarity(self.ballots[key]))

@@ -1,0 +1,23 @@
+"""The sentence that says why an item is offered. The terminal and the page both show it."""
+
+from collections.abc import Sequence
+
+# More names than this are hard to read at a glance.
+_NAMED = 3
+
+
+def who_likes(names: Sequence[str], ids: Sequence[str]) -> str:
+    """Such as "Ann, Ben and 2 others like this". Members with no name go by id, if they are few."""
+    total = len(names) + len(ids)
+    if total <= _NAMED:
+        parts = [*names, *ids]
+    elif names:
+        parts = [*names[: _NAMED - 1], f"{total - len(names[: _NAMED - 1])} others"]
+    else:
+        parts = [f"{total} nearby peers"]
+    listed = f"{', '.join(parts[:-1])} and {parts[-1]}" if len(parts) > 1 else parts[0]
+    return f"{listed} like{'s' * (total == 1)} this"
+
+
+def reason(who: str, because: Sequence[str]) -> str:
+    return f"{who}; because you like {'; '.join(because)}" if because else who
