@@ -49,9 +49,11 @@ def processes(tmp_path):
 
 
 @pytest.fixture
-async def daemons(tmp_path, caplog):
-    from tests.support.daemons import Daemons
+async def daemons(tmp_path, caplog, monkeypatch):
+    from tests.support.daemons import UNHURRIED, Daemons
 
+    monkeypatch.setattr("peerprofile.limits.EXCHANGE_SECONDS", UNHURRIED)
+    monkeypatch.setattr("peerprofile.daemon.node._FIRST_CONTACT_SECONDS", UNHURRIED)
     started = Daemons(tmp_path)
     async with started.stack:
         yield started

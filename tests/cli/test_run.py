@@ -150,7 +150,7 @@ def test_a_signal_tells_the_links_saves_and_exits_0(processes, sent):
         time.sleep(0.002)
     print(f"stopped in {time.monotonic() - started:.2f} s")
     assert leaver.popen.returncode == 0
-    assert friend.client.status()["known"] == 0
+    wait_for(lambda: friend.client.status()["known"] == 0)
     assert store.stat().st_mtime_ns > before and not (leaver.path / "api").exists()
 
 

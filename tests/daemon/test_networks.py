@@ -125,6 +125,7 @@ async def test_a_recycled_address_does_not_merge_two_swarms(daemons):
     await daemons.stop(ann)
     other = await daemons.start("other", ALIEN, listen=str(ann.site.listening))
     await until(lambda: outcome(ben) == "refused" and other.status()["refused"]["stranger"] > 2)
+    await until(lambda: not knows(ben, ann))
     assert other.status()["known"] == ben.status()["known"] == 0
     assert await recommended(ben) == await recommended(other) == set()
 

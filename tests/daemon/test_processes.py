@@ -32,7 +32,8 @@ async def test_a_query_answers_on_time_when_half_have_died_or_hung(daemons, proc
     dead = processes.start("dead", ratings=HEAT | {"dead": 5})
     hung = processes.start("hung", "--join", dead.invite, ratings=HEAT | {"hung": 5})
     asker, _, _ = [
-        await daemons.start(name, HEAT | {name: 5}, dead.invite) for name in ("asker", "a", "b")
+        await daemons.start(name, HEAT | {name: 5}, dead.invite, deadline=3)
+        for name in ("asker", "a", "b")
     ]
     await until(lambda: asker.status()["links"] == 4)
     # So that nothing but the query's own deadline can end the wait.
@@ -48,7 +49,7 @@ async def test_a_query_answers_on_time_when_half_have_died_or_hung(daemons, proc
 
 async def test_a_silent_voter_is_replaced_by_the_next(daemons, monkeypatch):
     monkeypatch.setattr(limits, "EXCHANGE_SECONDS", 600)
-    asker = await daemons.start("asker", round=600)
+    asker = await daemons.start("asker", round=600, deadline=6)
     voter = await daemons.start("voter", HEAT, asker, round=600)
     await until(lambda: knows(asker, voter))
 
@@ -74,12 +75,13 @@ async def test_a_voter_that_hangs_earns_a_strike(daemons, monkeypatch):
 
 
 async def test_a_peer_that_slept_rejoins_by_itself(daemons, processes, monkeypatch):
-    monkeypatch.setattr(limits, "EXCHANGE_SECONDS", 1)
     sleeper = processes.start("sleeper", ratings=HEAT | {"Alien (1979)": 5})
     friend = await daemons.start("friend", HEAT, sleeper.invite)
     await until(lambda: friend.status()["links"])
-    sleeper.popen.send_signal(signal.SIGSTOP)
-    await until(lambda: friend.status()["state"] == "alone")
+    with monkeypatch.context() as patch:
+        patch.setattr(limits, "EXCHANGE_SECONDS", 1)
+        sleeper.popen.send_signal(signal.SIGSTOP)
+        await until(lambda: friend.status()["state"] == "alone")
     # The friend moves meanwhile, and has only its memory to go by.
     await daemons.stop(friend)
     swarm = state.read(friend.folder)["swarm"]

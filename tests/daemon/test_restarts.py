@@ -37,6 +37,8 @@ async def swarm(daemons, names):
 
 async def test_all_peers_restart_without_the_seed_and_resume_their_profiles(daemons):
     founder, *members = await swarm(daemons, NAMES)
+    for member in members:  # or a last round could move a profile after it has been saved
+        await member.node.tasks.close()
     await asyncio.gather(*map(daemons.stop, (founder, *members)))
     restarted = []
     for name, before in zip(NAMES[1:], members, strict=True):

@@ -74,7 +74,8 @@ async def test_joining_another_swarm_keeps_the_ratings_and_the_id(daemons, frien
     assert ben.status()["id"] == before
     assert await recommended(cat) == set(BEN)
     assert await recommended(ben) == {"Alien (1979)"}
-    assert not knows(ben, ann) and not knows(ann, ben)
+    assert not knows(ben, ann)
+    await until(lambda: not knows(ann, ben))
 
 
 async def test_a_blocked_member_is_neither_asked_nor_answered(daemons, friends):

@@ -21,6 +21,9 @@ from tests.support.cli import COMMAND
 
 LOOPBACK = ("--listen", "127.0.0.1:0", "--api", "127.0.0.1:0", "--round", "0.1")
 PATIENCE = 90
+# For a poll, an exchange or a first contact. The usual few seconds can pass on a busy machine
+# before a live peer has answered. A test of a timeout sets its own.
+UNHURRIED = 30
 
 
 def wait_for(condition, seconds=PATIENCE):
@@ -60,7 +63,7 @@ class Process:
                 [*COMMAND, "run", "--data", str(path), *flags],
                 stdout=log,
                 stderr=log,
-                env={**os.environ, **(env or {})},
+                env={**os.environ, "PEERPROFILE_DEADLINE": str(UNHURRIED), **(env or {})},
             )
 
     def ready(self):
@@ -121,7 +124,7 @@ class Daemons:
         """`join` is a Daemon, an invite or an address."""
         if ratings:
             give(self.root / name, ratings)
-        defaults = {"listen": "127.0.0.1:0", "api": "off", "round": 0.05}
+        defaults = {"listen": "127.0.0.1:0", "api": "off", "round": 0.05, "deadline": UNHURRIED}
         if join:
             defaults["join"] = [str(join.invite() if isinstance(join, Daemon) else join)]
         return Daemon(

@@ -56,13 +56,14 @@ async def test_a_relay_cannot_read_what_it_passes_on(daemons, hidden):
                 sealer.open_answer(key_of, request, answer)
 
 
-async def test_a_peer_keeps_two_relays_and_outlives_either(daemons, hidden):
+async def test_a_peer_keeps_two_relays_and_outlives_either(daemons, hidden, monkeypatch):
     first = await daemons.start("first")
     second = await daemons.start("second", join=first)
     await until(lambda: first.status()["known"])
     ann = await hidden("ann", {"Ran (1985)": 5}, join=first)
     await until(lambda: len(ann.status()["relays"]) == 2)
 
+    monkeypatch.setattr(limits, "EXCHANGE_SECONDS", 2)  # its port stays open, and so it hangs
     await first.node.stop()
     await until(lambda: ann.status()["relays"] == [second.status()["listen"]])
     assert await until(lambda: recommended(second)) == ["Ran (1985)"]
