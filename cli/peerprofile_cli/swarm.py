@@ -23,6 +23,7 @@ from peerprofile.store.folder import Folder
 from peerprofile.taste.sharing import describe
 from peerprofile_cli.options import data_option, json_option
 from peerprofile_cli.output import counted, print_json, say
+from peerprofile_cli.pasting import read_invite
 from peerprofile_cli.person import tell_of_absentee_ballots
 
 
@@ -67,15 +68,20 @@ def _invite(folder: Folder, former: bool) -> Invite:
 
 
 @click.command()
-@click.argument("invite")
+@click.argument("pieces", metavar="[INVITE]", nargs=-1)
 @data_option
-def join(invite: str, folder: Folder) -> None:
-    """Move to the swarm of an invite. Your ratings stay."""
+def join(pieces: tuple[str, ...], folder: Folder) -> None:
+    """Move to the swarm of an invite. Your ratings stay.
+
+    Without INVITE it asks for one. That suits an invite on several lines, and keeps it out of
+    your shell's history.
+    """
+    invite = " ".join(pieces) or read_invite()
     try:
         status = Client(folder.path).join(invite)
     except NotRunningError:
         _move_stopped(folder, lambda old: membership.choose(Settings(join=[invite]), old))
-        say("Saved. `peerprofile run` will join that swarm.")
+        say("Saved. `peerprofile service install` or `peerprofile run` will join that swarm.")
     else:
         _tell_withdrawal(status)
         say("Joined." if status["known"] else "No member answers yet. See `peerprofile status`.")

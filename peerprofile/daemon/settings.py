@@ -7,6 +7,7 @@ from typing import Any
 
 from peerprofile import limits
 from peerprofile.errors import PeerprofileError
+from peerprofile.net.discovery.invites import one_line, split_joins
 from peerprofile.protocol.addresses import Address
 from peerprofile.protocol.swarm import OPERATORS
 from peerprofile.taste.ratings import DEFAULT_LIKE, FEWEST_STARS, MOST_STARS
@@ -29,6 +30,14 @@ def _words(value: object) -> tuple[str, ...]:
     if not isinstance(words, list | tuple):
         raise ValueError("it must be a list")
     return tuple(map(_text, words))
+
+
+def _joins(value: object) -> tuple[str, ...]:
+    """Mail and chat break an invite into lines, and put invisible characters in it."""
+    given = split_joins(value) if isinstance(value, str) else value
+    if isinstance(given, list | tuple):
+        given = [one_line(text) if isinstance(text, str) else text for text in given]
+    return _words(given)
 
 
 def _address(value: object) -> str:
@@ -95,7 +104,7 @@ class Settings:
     )
     join: Sequence[str] = _setting(
         (),
-        _words,
+        _joins,
         "INVITE",
         "An invite, or a member's address with the secret in PEERPROFILE_SECRET. May be repeated.",
         secret=True,
