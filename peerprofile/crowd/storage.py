@@ -5,8 +5,6 @@ starting at a multiple of eight bytes. The header holds the crowd's summary and 
 """
 
 import json
-import mmap
-import os
 import re
 import tempfile
 import time
@@ -16,6 +14,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from peerprofile import system
 from peerprofile.errors import PeerprofileError
 
 _MAGIC = b"peerprofile crowd 1\n"
@@ -62,8 +61,7 @@ class Crowd:
     def __init__(self, path: Path) -> None:
         self.name = path.stem
         try:
-            with path.open("rb") as file:
-                self._map = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            self._map = system.map_file(path)
             if self._map[: len(_MAGIC)] != _MAGIC:
                 raise ValueError
             header = json.loads(self._map[len(_MAGIC) : _HEADER_BYTES])
@@ -121,7 +119,7 @@ class Crowds:
             others = f"There is {', '.join(names)}." if names else "There is none yet."
             raise PeerprofileError(f"No crowd is called {name}. {others}")
         try:
-            self._file(name).unlink()
+            system.remove(self._file(name))
         except OSError as error:
             raise PeerprofileError(f"Cannot remove the crowd {name}: {error.strerror}.") from None
 
@@ -151,8 +149,8 @@ class Crowds:
                 file.seek(0)
                 file.write((_MAGIC + header.encode()).ljust(_HEADER_BYTES))
                 file.flush()
-                os.fsync(file.fileno())
-            os.replace(draft, self._file(name))
+                system.sync(file.fileno())
+            system.replace(draft, self._file(name))
         except OSError as error:
             raise cannot_write(self._file(name), error) from None
         finally:
