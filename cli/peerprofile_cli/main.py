@@ -18,6 +18,7 @@ COMMANDS = {
         "run": "run:run",
         "invite": "swarm:invite",
         "join": "swarm:join",
+        "service": "service:service",
         "name": "person:name",
         "recommend": "recommend:recommend",
         "open": "page:open_page",
