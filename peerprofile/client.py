@@ -10,6 +10,7 @@ from urllib.parse import urlencode, urlsplit
 
 from peerprofile.errors import NotRunningError, PeerprofileError
 from peerprofile.store.folder import Folder
+from peerprofile.watchdog import wait_for_answer
 
 # Above the longest deadline that a query can be given.
 _TIMEOUT = 90.0
@@ -93,6 +94,7 @@ class Client:
             host = urlsplit(origin).netloc
             with closing(http.client.HTTPConnection(host, timeout=_TIMEOUT)) as connection:
                 connection.request(method, path, sent, headers)
+                wait_for_answer(connection, _TIMEOUT)
                 response = connection.getresponse()
                 content = response.read()
         except TimeoutError:

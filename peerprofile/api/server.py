@@ -10,6 +10,7 @@ from contextlib import asynccontextmanager, suppress
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
+from peerprofile import system
 from peerprofile.api import routes
 from peerprofile.api.arguments import DAEMON
 from peerprofile.api.guard import Guard
@@ -83,7 +84,7 @@ async def serve_api(daemon: Daemon, listener: socket.socket) -> AsyncIterator[No
         yield
     finally:
         with suppress(OSError):
-            folder.api.unlink()
+            system.remove(folder.api)
         await server.close()
         await runner.cleanup()
 

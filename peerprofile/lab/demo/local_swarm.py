@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from peerprofile.daemon.runtime import raise_file_limit
 from peerprofile.errors import PeerprofileError
@@ -47,7 +47,7 @@ class LocalSwarm:
                 stack.callback(ours.close)
                 stack.callback(process.join)
                 stack.callback(process.kill)
-                self._hosts.append(ours)
+                self._hosts.append(cast(Any, ours))  # on Windows it is of a sibling class
                 self.process_ids.append(process.pid or 0)
             self.founder, self.invite, self.folder = self._call(self._hosts[:1], "found")[0]
             self._stack = stack.pop_all()
