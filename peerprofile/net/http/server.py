@@ -17,6 +17,7 @@ from aiohttp.http import HttpProcessingError
 from peerprofile import limits
 from peerprofile.errors import PeerprofileError
 from peerprofile.net.http import internals
+from peerprofile.net.http.accept import Acceptor, start_accepting
 from peerprofile.protocol.addresses import Address
 from peerprofile.protocol.lru import LruDict
 
@@ -119,7 +120,7 @@ class HttpServer(web.Server):
         internals.require(web.RequestHandler, "handle_error")
         self._open: dict[web.RequestHandler, _Connection] = {}
         self._counted = WeakSet[web.RequestHandler]()
-        self._listener: asyncio.Server | None = None
+        self._listener: Acceptor | None = None
         self._closed = False
 
     def __call__(self) -> web.RequestHandler:
@@ -128,7 +129,7 @@ class HttpServer(web.Server):
         return handler
 
     async def serve(self, listener: socket.socket) -> None:
-        self._listener = await self._loop.create_server(self, sock=listener, backlog=512)
+        self._listener = await start_accepting(self, listener)
 
     async def close(self) -> None:
         self._closed = True
