@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 
-USUAL = ("exchange", "query", "footprint", "traffic", "scale")
+USUAL = ("exchange", "query", "absentee", "footprint", "traffic", "scale")
 ON_REQUEST = ("faults", "real_swarm", "importing", "page")
 
 

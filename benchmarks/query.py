@@ -31,7 +31,7 @@ def _film(number: int) -> Item:
     return Item("film", title, 1950 + number % 70, ids=ids)
 
 
-def _people() -> list[list[Rating]]:
+def people(count: int = VOTERS) -> list[list[Rating]]:
     """Someone with 2,000 ratings, someone with 20,000, and the voters."""
     random = Random(0)
     films = [_film(number) for number in range(_FILMS + 1)]
@@ -39,13 +39,13 @@ def _people() -> list[list[Rating]]:
         [Rating(film, random.randint(1, 10) / 2) for film in random.sample(films, count)]
         for count in (2_000, 20_000)
     ]
-    data = generate(4 * VOTERS, 10_000, 0, likes=400)
+    data = generate(4 * count, 10_000, 0, likes=400)
     voters = [
         [Rating(films[int(like.name.removeprefix("item-"))], 4) for like in likes[:300]]
         for likes in map(data.likes, data.people)
         if len(likes) >= 300
     ]
-    return askers + voters[:VOTERS]
+    return askers + voters[:count]
 
 
 async def _ask(asker: Daemon, *, cold: bool) -> Cost:
@@ -68,7 +68,7 @@ async def _echoes(echo: bare.Echo, like: Cost) -> float:
 
 
 async def measure() -> None:
-    async with daemons.swarm(_people()) as swarm, bare.echoes(VOTERS) as echo:
+    async with daemons.swarm(people()) as swarm, bare.echoes(VOTERS) as echo:
         (usual, prolific), voters = swarm[:2], swarm[2:]
         for asker in (usual, prolific):
             await daemons.introduce(asker, voters)

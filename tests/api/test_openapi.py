@@ -106,6 +106,10 @@ async def test_every_route_and_parameter_answers_as_described(call):
     await call("/v1/dismiss", body={"item": "Jaws (1975)"})
     await call("/v1/seen", body={"item": "Babe (1995)"})
     await call("/v1/ratings", {"all": "true"})
+    await call("/v1/peers", {"all": "true"})
+    assert (await call("/v1/name", body={"name": "Ann"}))["name"] == "Ann"
+    assert (await call("/v1/absentee", body={"on": False}))["absentee"] == "off"
+    await call("/v1/absentee/told")
     query = {"name": "a.csv", "scale": 10, "encoding": "utf-8", "private": "1", "dry_run": "0"}
     assert (await call("/v1/import", query, TABLE))["skipped_rows"]
     await call("/v1/import", {"user": "ann"}, "user,title,rating\nann,Ran (1985),4\n")
