@@ -12,7 +12,7 @@ from statistics import median
 from nacl.signing import SigningKey
 
 from benchmarks import daemons, rows
-from benchmarks.memory import resident
+from benchmarks.memory import megabytes
 from benchmarks.query import people
 from peerprofile.daemon import runtime
 from peerprofile.daemon.daemon import Daemon
@@ -80,7 +80,7 @@ def _resident(folder: Folder) -> float:
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", _LOAD, folder.path], **pipes) as process:
         process.stdout.readline()
-        return resident(process.pid)
+        return megabytes(process.pid)
 
 
 async def measure(root: Path) -> None:
