@@ -1,5 +1,6 @@
 """From a data set as it was published to the arrays of a crowd's file."""
 
+import math
 from array import array
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
@@ -37,6 +38,12 @@ class Reading:
 
     kind: str | None = None  # of the items whose names do not give one
     like: float | None = None  # the least value that is a like, on the table's own scale
+
+    def __post_init__(self) -> None:
+        if self.kind not in (None, *KINDS):
+            raise PeerprofileError(f"The kind must be one of {', '.join(KINDS)}.")
+        if self.like is not None and not math.isfinite(self.like):
+            raise PeerprofileError("The least value of a like must be a number.")
 
 
 def convert(

@@ -9,15 +9,24 @@ from peerprofile.crowd.download import download
 from peerprofile.crowd.files import Progress
 from peerprofile.crowd.published import PublishedSet
 from peerprofile.crowd.storage import Crowd, Crowds, Summary, check_name
+from peerprofile.errors import PeerprofileError
 
 
 def add_path(
-    crowds: Crowds, path: Path, name: str | None, reading: Reading, progress: Progress
+    crowds: Crowds,
+    path: Path,
+    name: str | None,
+    reading: Reading,
+    progress: Progress,
+    origin: str | None = None,
 ) -> Crowd:
-    """A crowd replaces one of the `name` given. With none given, it is named after its file."""
+    """A crowd replaces one of the `name` given. With none given, it is named after its file.
+
+    `origin` stands for the path where that is only a passing copy.
+    """
     if name is not None:
         check_name(name)
-    summary, arrays = convert(path, str(path.resolve()), reading, progress)
+    summary, arrays = convert(path, origin or str(path.resolve()), reading, progress)
     return crowds.write(name or free_name(crowds, path.resolve(), summary), summary, arrays)
 
 
@@ -31,7 +40,7 @@ def add_fetched(crowds: Crowds, published: PublishedSet, progress: Progress) -> 
     archive = _download_of(crowds, published)
     try:
         summary, arrays = convert(archive, published.url, Reading(), progress)
-    except Exception:
+    except PeerprofileError:
         archive.unlink(missing_ok=True)
         raise
     # After an interruption or a full disk the download is kept, for the next try.

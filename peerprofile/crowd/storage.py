@@ -6,6 +6,7 @@ starting at a multiple of eight bytes. The header holds the crowd's summary and 
 
 import json
 import re
+import shutil
 import tempfile
 import time
 from collections.abc import Mapping
@@ -165,7 +166,7 @@ class Crowds:
         for draft in self.path.glob("*.new"):
             with suppress(OSError):
                 if time.time() - draft.stat().st_mtime > _DRAFT_SECONDS:
-                    draft.unlink()
+                    shutil.rmtree(draft) if draft.is_dir() else draft.unlink()
 
 
 def check_name(name: str) -> None:

@@ -23,7 +23,7 @@ class Evidence:
         self._sizes = sizes
         self._holders = likes.sum(axis=0)
         self._voters = int(np.count_nonzero(sizes))
-        self._tried = max(1, np.count_nonzero(self._holders >= SEVERAL))
+        self._tried = max(1, int((self._holders >= SEVERAL).sum()))
         self._log_factorials = np.log(np.arange(self._voters + 1).clip(1)).cumsum()
 
     def reasons(self, voters: NDArray[np.intp]) -> NDArray[np.intp]:
@@ -46,8 +46,8 @@ class Evidence:
         hits = both[:, None] + np.arange(min(drawn, 40))
         holders = holders[:, None]
         ways = self._log_ways(holders, hits) + self._log_ways(self._voters - holders, drawn - hits)
-        chances: NDArray[np.float64] = np.exp(ways - self._log_ways(self._voters, drawn))
-        return chances.sum(axis=1)
+        terms = np.exp(ways - self._log_ways(self._voters, drawn))
+        return np.asarray(terms.sum(axis=1))
 
     def _log_ways(
         self, total: NDArray[np.intp] | int, chosen: NDArray[np.intp] | int

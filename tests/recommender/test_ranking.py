@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from peerprofile.recommender import ranking
 from peerprofile.recommender.history import History
 from peerprofile.recommender.ranking import Ranking, recommend
 from peerprofile.taste.ballots import Ballot
@@ -24,7 +23,7 @@ def test_ridge_is_ease_in_its_usual_form():
     rng = np.random.default_rng(0)
     table = np.array([rng.permutation(40) < 12 for _ in range(25)])
     own = np.arange(40) < 10
-    inverse = np.linalg.inv(table.T @ (1.0 * table) + ranking.RIDGE * np.eye(40))
+    inverse = np.linalg.inv(table.T @ (1.0 * table) + 80 * np.eye(40))
     expected = own @ (np.eye(40) - inverse / inverse.diagonal())
     found = recommend(ballots(*map(np.flatnonzero, table)), History(liking(*range(10))), 30)
     assert len(found) == 30

@@ -1,0 +1,93 @@
+"""EASE (Steck 2019) in its dual form, fitted to a table of votes.
+
+With B the voters × items table, y the asker's history and P = (BBᵀ + λI)⁻¹, each voter gets the
+weight t = P·B·y, and item j scores t·B_j / (1 − B_jᵀ·P·B_j). A score is roughly the chance that
+the asker likes the item.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from peerprofile.recommender.table import Floats, Indices, VoteTable
+
+# The values of λ to choose from. Niche tastes want a small one, and mainstream tastes a large one.
+RIDGES = (20, 28, 40, 56, 80, 112, 160, 224, 320)
+# Fewer voters than this cannot tell which is best, and get the middle one.
+_ENOUGH_TO_CHOOSE = 30
+# λ is tried on the first voters and the most liked items, which is quick and tells as much.
+_TRIAL_VOTERS, _TRIAL_ITEMS = 150, 200
+# The best λ of the trial is raised by this, since too small a one costs more than too large a one,
+# and by this power of the voters beyond the trial's.
+_MARGIN, _GROWTH = 1.25, 0.4
+# A long ballot says less about each item: it is scaled by (usual size / its size)^DAMPING.
+USUAL_SIZE = 50
+DAMPING = 0.18
+# The correction for leverage is small, so only the best scores get it.
+_SHORTLIST = 400
+
+Doubles = NDArray[np.float64]
+
+
+class Ridge:
+    """The fit. It depends on the voters alone, so it can serve several queries."""
+
+    def __init__(self, table: VoteTable, emphasis: Doubles | float = 1.0) -> None:
+        """`emphasis` makes some voters count for more. The table must not be empty."""
+        self._table = table
+        gram = table.gram()
+        sizes = gram.diagonal()
+        usual = min(USUAL_SIZE, float(np.median(sizes[sizes > 0])))
+        scales = emphasis * (usual / np.maximum(sizes, usual / 10)) ** DAMPING
+        scaling = np.outer(scales, scales)
+        gram *= scaling
+        self.ridge = _best_ridge(table, gram, scales)
+        gram[np.diag_indices(table.voters)] += self.ridge
+        self._inverse = (np.linalg.inv(gram) * scaling).astype(np.float32)
+
+    def scores(self, own: Floats, wanted: NDArray[np.bool_]) -> Doubles:
+        """A score for each item, of which the `wanted` ones will be compared."""
+        table = self._table
+        weights = self._inverse @ table.times(own).astype(np.float32)
+        scores = table.summed(weights.astype(np.float64))
+        columns = wanted.nonzero()[0]
+        columns = columns[highest(scores[columns], _SHORTLIST)]
+        block = table.dense(columns)
+        scores[columns] /= 1 - np.einsum("vj,vj->j", self._inverse @ block, block)
+        return scores
+
+
+def highest(values: NDArray[np.floating] | Indices, count: int) -> Indices:
+    """The places of the highest values, in no order."""
+    if len(values) <= count:
+        return np.arange(len(values))
+    return np.argpartition(-values, count)[:count]
+
+
+def _best_ridge(table: VoteTable, gram: Doubles, scales: Doubles) -> float:
+    """The λ under which each voter's likes are best foretold by the other voters.
+
+    Leaving out a voter v and an item j has a closed form. With h = B_jᵀ·P·B_j, the error in B_vj
+    is (P·B_j)_v / ((1 − h)·P_vv + (P·B_j)_v²). Only the order of scores matters, so the
+    forecasts are judged by their cosine with the truth, and not by their squared error.
+    """
+    if np.count_nonzero(gram.diagonal()) < _ENOUGH_TO_CHOOSE:
+        return RIDGES[len(RIDGES) // 2]
+    voters = slice(_TRIAL_VOTERS)
+    support = np.bincount(table.columns[table.rows < _TRIAL_VOTERS], minlength=table.items)
+    truth = table.dense(highest(support, _TRIAL_ITEMS))[voters]
+    truth *= scales[voters, None]
+    spectrum, basis = np.linalg.eigh(gram[voters, voters].astype(np.float32))
+    turned = basis.T @ truth
+
+    def agreement(ridge: float) -> float:
+        inverse = 1 / (spectrum + ridge)
+        solved, leverage, diagonal = (
+            basis * inverse @ turned,
+            inverse @ turned**2,
+            basis**2 @ inverse,
+        )
+        forecast = truth - solved / (np.outer(diagonal, 1 - leverage) + solved**2)
+        return float(np.vdot(forecast, truth) / (np.linalg.norm(forecast) + 1e-9))
+
+    growth: float = max(1, table.voters / _TRIAL_VOTERS) ** _GROWTH
+    return max(RIDGES, key=agreement) * _MARGIN * growth
