@@ -15,6 +15,7 @@ from peerprofile import system
 from peerprofile.client import Client
 from peerprofile.errors import PeerprofileError
 from peerprofile.net.http.accept import ThreadAcceptor
+from peerprofile.store.database import open_store
 from peerprofile.store.folder import Folder
 from tests.support.cli import COMMAND
 from tests.support.daemons import give, recommended, until
@@ -133,6 +134,11 @@ def test_macos_flushes_the_drive_where_it_can(tmp_path, monkeypatch, offered, ca
     monkeypatch.setattr(os, "fsync", lambda descriptor: made.append("fsync"))
     Folder(tmp_path).write(tmp_path / "key", "text")
     assert made == calls
+
+
+def test_sqlite_is_told_to_flush_the_drive_too():
+    with open_store(Folder()) as db:
+        assert db.execute("PRAGMA fullfsync").fetchone() == (1,)
 
 
 async def test_a_peer_answers_on_its_port_after_each_move(daemons):

@@ -66,6 +66,8 @@ def _prepare(db: sqlite3.Connection, folder: Folder, check: bool) -> None:
     path = folder.store
     # FULL, and a sync of the folder too, since removing the journal is what commits.
     db.execute("PRAGMA synchronous = EXTRA")
+    # On macOS a sync otherwise stops at the drive's cache. Other systems ignore this.
+    db.execute("PRAGMA fullfsync = ON")
     db.execute("PRAGMA secure_delete = ON")
     version = _version(db, path)
     behind = version < len(migrations.STEPS)
