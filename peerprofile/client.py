@@ -62,6 +62,12 @@ class Client:
     def join(self, invite: str) -> dict[str, Any]:
         return dict(self.request("POST", "/v1/join", body={"invite": invite}))
 
+    def network(self) -> dict[str, Any]:
+        return dict(self.request("GET", "/v1/network"))
+
+    def map_port(self, enabled: bool) -> dict[str, Any]:
+        return dict(self.request("POST", "/v1/port-mapping", body={"enabled": enabled}))
+
     def recommend(
         self,
         n: int = 10,

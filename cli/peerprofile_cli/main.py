@@ -41,6 +41,7 @@ COMMANDS = {
     },
     "Operating": {
         "doctor": "doctor:doctor",
+        "port-mapping": "port_mapping:port_mapping",
         "config": "config:config",
         "completion": "completion:completion",
         "absentee": "person:absentee",

@@ -46,7 +46,8 @@ def invite(former: bool, folder: Folder) -> None:
     if found.addresses and all(address.scope == "private" for address in found.addresses):
         say(
             f"It works only for someone who can reach {found.addresses[0]}. For friends elsewhere, "
-            "forward that port and run with --advertise HOST:PORT.",
+            "run `peerprofile port-mapping on`, or forward that port and run with --advertise "
+            "HOST:PORT.",
             err=True,
         )
 

@@ -15,6 +15,7 @@ from peerprofile import limits
 from peerprofile.daemon import leaving, members, membership, persistence, status
 from peerprofile.daemon.membership import Membership
 from peerprofile.daemon.node import Node, Withdrawal
+from peerprofile.daemon.port_mapping import is_agreed
 from peerprofile.daemon.ports import open_port, origin
 from peerprofile.daemon.ratings_cache import RatingsCache
 from peerprofile.daemon.saved_state import SavedState
@@ -24,6 +25,7 @@ from peerprofile.net import keys
 from peerprofile.net.discovery.invites import Invite
 from peerprofile.net.http.client import HttpClient
 from peerprofile.net.http.server import bound_address
+from peerprofile.net.mapping.mapper import PortMapper
 from peerprofile.net.tasks import Tasks
 from peerprofile.net.transport import Site
 from peerprofile.protocol.absentee.signer import Wishes
@@ -169,7 +171,7 @@ class Daemon:
         self._key = keys.load_key(folder)
         changes = chosen.replacing(saved.swarm)
         api_listener = self._open_ports(saved, changes)
-        self.site = self._make_site()
+        self.site = self._make_site(saved)
         self._saver = persistence.Saver(folder, self.site.notices)
         if ignored:
             self.site.notices.post("left swarm", membership.IGNORED)
@@ -181,6 +183,7 @@ class Daemon:
             former = await leaving.former_node(folder, saved, saved.swarm, self.site)
         await self._enter(chosen, saved)
         if settings.join and chosen != saved.swarm:
+        self._tasks.supervise(self.node.transport.mapper.run)  # the site's, so it outlasts a move
             self.node.refuse_wrong_seeds(saved.swarm)
         await self._saver.save(changes | self._state())
         self._joined = True
@@ -206,16 +209,21 @@ class Daemon:
         changes["api"] = port._asdict()
         return self._stack.enter_context(listener)
 
-    def _make_site(self) -> Site:
+    def _make_site(self, saved: SavedState) -> Site:
         settings, http_client = self.settings, self._http_client or HttpClient()
         if not self._http_client:
             self._stack.push_async_callback(http_client.close)
+        listening = bound_address(self._listener)
+        advertise = Address.parse(settings.advertise) if settings.advertise else None
         return Site(
-            bound_address(self._listener),
+            listening,
             http_client,
-            Address.parse(settings.advertise) if settings.advertise else None,
+            advertise,
             settings.relay,
             limits.REQUESTS_A_SECOND / min(1, settings.round),
+            PortMapper(
+                listening, is_agreed(settings, saved), advertise.port if advertise else None
+            ),
         )
 
     async def _close(self) -> None:

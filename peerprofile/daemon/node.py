@@ -101,7 +101,7 @@ class Node:
         self.told_settings: SwarmSettings | None = None
         self.settings_differ = asyncio.Event()
         self._company = asyncio.Event()
-        self._nat = NatTraversal(self.transport, self.members)
+        self.nat = NatTraversal(self.transport, self.members, self._announce, self._reconnect)
         self._exchanges = Tasks()
         self._votes = Tasks()
         self._stopped = False
@@ -158,7 +158,7 @@ class Node:
         quickest = self.peer.pace.quickest
         self.tasks.supervise(self._run_rounds)
         self.tasks.supervise(partial(self.bootstrap.run, quickest, lambda: not self.peer.table))
-        self.tasks.supervise(partial(self._nat.run, quickest))
+        self.tasks.supervise(partial(self.nat.run, quickest))
 
     async def stop(self) -> None:
         self._stopped = True
@@ -245,6 +245,18 @@ class Node:
         """Cut the pause short if the peer has sped up."""
         if self.peer.pace.pause < self._pause:
             self._woken.set()
+
+    def _announce(self) -> None:
+        """Our record has new addresses, which a settled peer would take minutes to spread."""
+        room = max(0, limits.EXCHANGES_AT_ONCE - len(self._exchanges))
+        for request in self.peer.announce()[:room]:
+            self._exchanges.start(self.exchange(request))
+
+    def _reconnect(self, missed: float) -> None:
+        self.peer.wake_after(missed)
+        self._woken.set()
+        self._announce()
+        self.tasks.start(self.bootstrap.try_all())
 
     async def _run_rounds(self) -> None:
         while True:

@@ -43,6 +43,7 @@ class SavedState:
     blocked: frozenset[bytes] = frozenset()
     invite_addresses: tuple[Address, ...] = ()
     last_list: dict[str, Any] | None = None
+    port_mapping: bool | None = None
     # These two need numpy, so persistence.py checks them as it restores them.
     profile: Any = None
     peers: Any = None
@@ -74,6 +75,7 @@ class SavedState:
             blocked=blocked_ids(values.get("blocked")),
             invite_addresses=_unless_damaged(_addresses, values.get("invite addresses")) or (),
             last_list=_unless_damaged(_last_list, values.get("last list")),
+            port_mapping=agreed if type(agreed := values.get("port mapping")) is bool else None,
             profile=values.get("profile"),
             peers=values.get("peers"),
         )

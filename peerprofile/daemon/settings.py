@@ -154,6 +154,13 @@ class Settings:
     )
     relay: bool = _setting(True, _switch, "BOOL", "Relay for members that cannot be dialled.")
     mdns: bool = _setting(True, _switch, "BOOL", "Look for members on the LAN, unless on loopback.")
+    port_mapping: bool | None = _setting(
+        None,
+        _switch,
+        "BOOL",
+        "Ask the router to open the peer port, by UPnP or NAT-PMP.",
+        unset="as chosen with `peerprofile port-mapping`, else false",
+    )
     api_hosts: Sequence[str] = _setting(
         (), _words, "NAME", "Host names that the local API answers to, besides localhost."
     )

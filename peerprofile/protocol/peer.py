@@ -230,6 +230,20 @@ class Peer:
             if known := self.table.peers.get(peer):
                 self.forget(now, known.record, "it is blocked")
 
+    def wake_after(self, missed: float) -> None:
+        """The machine slept or moved, and the clock that we are given missed this many seconds."""
+        self.table.heard -= missed
+        for link in self.links.all.values():
+            link.leased_until -= missed
+        self.pace.wake()
+
+    def announce(self) -> list[Request]:
+        """Show a new record to the links. In a small swarm, show everyone, the silent too."""
+        ping, silent = Ping(self.profile), self.detector.silent
+        if len(self.table) + len(silent) > 2 * CYCLE:
+            return self._to(self.links.all, ping)
+        return self._to(self.table.peers, ping) + [Request(s.record, ping) for s in silent.values()]
+
     def leave(self) -> list[Request]:
         """Tell the links. In a small swarm, tell everyone: they all poll us."""
         small = len(self.table) <= 2 * CYCLE

@@ -123,6 +123,8 @@ async def test_every_route_and_parameter_answers_as_described(call):
     assert await call("/v1/import/undo") == {"removed": 1, "restored": 0}
     await call("/v1/export", {"format": "json"})
     assert "Ikiru" in await call("/v1/export")
+    await call("/v1/network")
+    await call("/v1/port-mapping", body={"enabled": False})
     invite = await call("/v1/invite")
     assert await call("/v1/found", body={"dimensions": 4, "operator": "square"}) != invite
     assert (await call("/v1/join", body=invite))["dimensions"] == 16
