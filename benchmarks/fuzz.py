@@ -1,11 +1,14 @@
-"""Coverage-guided fuzzing of all that a member can send. It needs `pip install atheris`.
+"""Coverage-guided fuzzing of all that a member can send, and of imported files.
 
-From the checkout: python -m benchmarks.fuzz -max_total_time=120
+From the checkout: python -m benchmarks.fuzz [messages | files] -max_total_time=120
+It needs `pip install atheris`.
 
 Random bytes never pass a seal or a signature, so the input is sealed and signed here, as a
 member could. Whatever decodes goes on to a Peer, and a ballot to the ranking.
+A file is read alone, gzipped or with flags, and what it gives must survive an export and a ballot.
 """
 
+import gzip
 import sys
 import tempfile
 import time
@@ -19,7 +22,10 @@ import atheris
 with atheris.instrument_imports(include=["peerprofile"]):
     from nacl.signing import SigningKey
 
-    from peerprofile.errors import PeerError
+    from peerprofile.errors import PeerError, PeerprofileError
+    from peerprofile.importers import own_export, xml_tables  # noqa: F401
+    from peerprofile.importers.formats import read_ratings
+    from peerprofile.importers.options import Options
     from peerprofile.protocol.absentee.carrier import Keeping
     from peerprofile.protocol.codec import Codec, pack, unpack
     from peerprofile.protocol.messages import ANSWERS, Vote
@@ -29,7 +35,9 @@ with atheris.instrument_imports(include=["peerprofile"]):
     from peerprofile.recommender.history import History
     from peerprofile.recommender.ranking import recommend
     from peerprofile.taste.ballots import Ballot
+    from peerprofile.taste.merging import RatingSet
     from peerprofile.taste.ratings import Rating
+    from peerprofile.taste.sharing import Sharing
     from tests.net.test_recorded import LIKES, SECRET, SWARM, Recording, exchanges
     from tests.support.wire import Member
 
@@ -37,6 +45,11 @@ RECORDING, CODEC, MEMBER = Recording(1), Codec(SWARM), Member(SECRET, seed=bytes
 ANN, BEN = RECORDING.ann, RECORDING.ben
 HELLO, GREETING = RECORDING.sent("hello")
 HISTORY, HONEST = History([Rating(LIKES[0], 5)]), Ballot.of(LIKES[:3])
+FLAGS = [
+    Options(scale=10, kind="album", user="Robin"),
+    Options(scale=100, kind="book", title_column=("2", "1"), rating_column="4", author_column="3"),
+    Options(scale=10, title_column=("title",), year_column="year", id_column="id"),
+]
 
 
 def message(data: bytes) -> None:
@@ -73,6 +86,45 @@ def unsealed(data: bytes) -> None:
     ANN.open_answer(BEN.record, HELLO, data)
 
 
+def _import(data: bytes, options: Options) -> None:
+    try:
+        ratings, report = read_ratings([("export", data)], options)
+    except PeerprofileError:
+        return
+    report.to_json()
+    RatingSet(dict(enumerate(ratings))).add_distinct(ratings)
+    again, report = read_ratings([("backup", own_export.to_csv(ratings).encode())], Options())
+    assert not report.skipped and len(again) == len(ratings), "an export did not read back"
+    ballot = Ballot.of(Sharing(b"own", b"swarm").likes(ratings))
+    assert not recommend([ballot], History(ratings), 10), "a rated item was offered"
+
+
+def file(data: bytes) -> None:
+    _import(data, Options())
+
+
+def gzipped(data: bytes) -> None:
+    _import(gzip.compress(data), Options())
+
+
+def flagged(data: bytes) -> None:
+    """The first byte picks the flags."""
+    if data:
+        _import(data[1:], FLAGS[data[0] % len(FLAGS)])
+
+
+def file_seeds() -> dict:
+    tests = Path(__file__).parents[1] / "tests" / "importers"
+    files = [
+        path.read_bytes() for name in ("samples", "cases") for path in (tests / name).iterdir()
+    ]
+    return {
+        file: [*files, gzip.compress(files[0])],
+        gzipped: files[:3],
+        flagged: [bytes([n]) + content for n in range(len(FLAGS)) for content in files],
+    }
+
+
 def seeds() -> dict:
     request, _ = RECORDING.sent("ping")
     return {
@@ -85,7 +137,9 @@ def seeds() -> dict:
 
 
 def main() -> None:
-    targets = list(starts := seeds())
+    only = sys.argv.pop(1) if sys.argv[1:2] in (["messages"], ["files"]) else None
+    starts = ({} if only == "files" else seeds()) | ({} if only == "messages" else file_seeds())
+    targets = list(starts)
 
     def try_input(data: bytes) -> None:
         with suppress(PeerError):  # any other exception is a finding

@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
-from peerprofile.importers.rows import BadRow, column
+from peerprofile.importers.rows import BadRow, Row, as_text, column
 from peerprofile.taste.items import YEARS, Item
 from peerprofile.taste.ratings import FEWEST_STARS, MOST_STARS
 from peerprofile.taste.titles import natural, tidy
@@ -17,8 +17,9 @@ _NUMBER = r"\+?([0-9]{1,9}(?:[.,][0-9]*)?(?:e[-+]?[0-9]{1,2})?|[.,][0-9]+)"
 _SCORE = re.compile(rf"{_NUMBER}\s*(½)?\s*(?:(?:/|out of|of)\s*{_NUMBER}|(%))?\s*(?:stars?|★|\*)?")
 _STARS = re.compile(r"([★⭐*]*)(½?)[☆]*")
 _BLANK = {"", "-", "–", "—", "n/a", "#n/a", "na", "nan", "none", "null", "\\n"}
-_YEAR = re.compile(r"(?<![0-9])([12])[,. ']?([0-9]{3})(?![0-9])")
+_YEAR = re.compile(r"(?<![0-9])([12])[,. '\xa0\u202f]?([0-9]{3})(?![0-9])")
 _DATED = re.compile(r"(.*\S)\s*\(([12][0-9]{3})(?:[-–][0-9 ]*)?\)")
+SUMS = ("total", "sum", "average")
 _ISO_TIME = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9:]{2,5})?")
 _ENTITY = re.compile(r"&(?:amp|quot|apos|nbsp|#39|#039);")
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
@@ -69,6 +70,15 @@ def stars(text: str, scale: float) -> float | None:
 def year(text: str) -> int | None:
     found = _YEAR.search(text)
     return int(found[1] + found[2]) if found and int(found[1] + found[2]) in YEARS else None
+
+
+def check_not_a_total(row: Row) -> None:
+    """A spreadsheet's row of totals has a label and then only numbers. "Sum" is also a book."""
+    label = next(iter(row.cells.values()), None)
+    if type(label) is str and label.strip().lower().rstrip(":") in SUMS:
+        others = list(row.cells.values())[1:]
+        if not any(any(map(str.isalpha, as_text(cell))) for cell in others):
+            raise BadRow("a total, not an item")
 
 
 def is_yes(text: str) -> bool:
@@ -153,4 +163,8 @@ def clean(text: str) -> str:
 
 
 def _whole(text: str) -> int:
-    return int(text.split(".")[0]) if re.fullmatch(r"[0-9]{1,10}(?:\.0+)?", text) else 0
+    """An id's number, even if a spreadsheet has written it as 230,802 or 822.0."""
+    if len(text) <= 10 and text.isdecimal():
+        return int(text)
+    found = re.fullmatch(r"([0-9]{1,10}|[0-9]{1,3}(?:\W[0-9]{3}){1,2})(?:[.,]0{1,2})?", text)
+    return int(re.sub(r"\W", "", found[1])) if found else 0

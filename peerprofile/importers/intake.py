@@ -15,6 +15,7 @@ from peerprofile.importers.report import FileRead, Guess, Report, Sample, Skippe
 from peerprofile.importers.rows import BadRow, LeftOut, Row, Table
 from peerprofile.importers.scales import Scale, plausible
 from peerprofile.taste.items import Item
+from peerprofile.taste.matching import has_own_id
 from peerprofile.taste.merging import RatingSet
 from peerprofile.taste.ratings import Rating
 
@@ -213,10 +214,15 @@ def _told_apart(scored: list[tuple[int, Scored]]) -> Iterable[tuple[int, Scored]
         and first_ids.setdefault(found.item.marks[0], found.local_id) != found.local_id
     }
     for number, found in scored:
-        if found.local_id and found.item.marks[0] in shared:
+        if found.local_id and found.item.marks[0] in shared and _needs_local_id(found):
             item = replace(found.item, ids=(_as_id(found.local_id),)).also(found.item.ids)
             found = found._replace(item=item)
         yield number, found
+
+
+def _needs_local_id(found: Scored) -> bool:
+    """Cells stand in for an id only where the item has none that would tell it apart."""
+    return isinstance(found.local_id, str) or not has_own_id(found.item)
 
 
 def _as_id(local_id: str | tuple[str, ...]) -> str:

@@ -28,8 +28,6 @@ from peerprofile.taste.matching import is_opaque
 from peerprofile.taste.ratings import DEFAULT_LIKE, MOST_STARS, Rating
 from peerprofile.taste.titles import printable
 
-_SUMS = ("total", "sum", "average")
-
 
 def recognises(columns: frozenset[str]) -> bool:
     return layout_of(columns, {}) is not None
@@ -82,7 +80,8 @@ class _Reader:
     def _read_row(self, row: Row) -> Scored:
         layout = self._layout
         title = row.get(*layout.titles)
-        if (title or row.get("item")).lower().rstrip(":") in _SUMS and not row.get(*layout.year):
+        is_sum = (title or row.get("item")).lower().rstrip(":") in cells.SUMS
+        if is_sum and not row.get(*layout.year, *layout.author, *self._artist):
             raise BadRow("a total, not an item")
         score = cells.rated(row.get(layout.rating))
         if self._rivals:

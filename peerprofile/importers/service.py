@@ -36,6 +36,7 @@ class Service:
 
     def read(self, table: Table, intake: Intake) -> None:
         def read_row(row: Row) -> Scored:
+            cells.check_not_a_total(row)
             read_score = cells.score if self.zero_is_a_score else cells.rated
             score = read_score(row.get(*self.rating))
             if score is None and not self.seen(row):

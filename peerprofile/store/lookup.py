@@ -3,18 +3,20 @@
 import re
 import sqlite3
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from peerprofile.crowd.catalogue import Catalogue
 from peerprofile.errors import PeerprofileError
 from peerprofile.store import ratings
+from peerprofile.store.ballots import kept_likes
 from peerprofile.store.folder import Folder
+from peerprofile.taste.ballots import open_item, title_of
 from peerprofile.taste.items import Item
 from peerprofile.taste.matching import Listed, find, is_opaque, title_and_maker, titles_of
 from peerprofile.taste.ratings import Rating
 from peerprofile.taste.seen import SeenItems
-from peerprofile.taste.titles import normalise
+from peerprofile.taste.titles import normalise, words
 
 _SUGGESTIONS = 3
 _TITLE_AND_YEAR = re.compile(r"(.*\S)\s+[12][0-9]{3}")
@@ -38,7 +40,7 @@ class Lookup:
     """
 
     def __init__(self, db: sqlite3.Connection, folder: Folder) -> None:
-        self._db = db
+        self._db, self._folder = db, folder
         self._catalogue = Catalogue.of(folder.path)
 
     def rate(self, typed: str, stars: float, private: bool | None = None) -> Rating:
@@ -63,7 +65,8 @@ class Lookup:
             return typed
         found = self._fitting(typed) if is_opaque(wanted) else []
         lookup = listings_in(self._catalogue)
-        listed = lookup(found[0] if len(found) == 1 else wanted) if lookup else None
+        named = Item.parse(found[0].name) if len(found) == 1 else wanted
+        listed = lookup(named) if lookup else None
         if not (found or listed):
             return typed
         own = ratings.load(self._db)
@@ -94,8 +97,14 @@ class Lookup:
         return _fits(typed, listed) or _fits(typed, self._liked_by_friends(typed))
 
     def _liked_by_friends(self, typed: str) -> list[Item]:
-        """The items on kept ballots whose title starts as the text does, by name alone."""
-        return []
+        """The items on kept ballots whose title has a word of the text, without their aliases."""
+        wanted = set(words(typed))
+        wanted = wanted - {"the", "a", "of", "by"} or wanted
+        packed = dict.fromkeys(item for ballot in kept_likes(self._folder) for item in ballot.items)
+        opened = (
+            open_item(item) for item in packed if not wanted.isdisjoint(words(title_of(item)))
+        )
+        return [replace(item, aliases=()) for item in opened if item and item.kind != "other"]
 
 
 def listings_in(catalogue: Catalogue) -> Listed | None:
@@ -113,5 +122,9 @@ def _fits(typed: str, items: Iterable[Item]) -> list[Item]:
     items = list(items)
     if any(normalise(typed) in titles_of(item) for item in items):
         return []
-    fitting = {items[place].marks[0]: items[place] for place in reversed(find(typed, items))}
-    return list(reversed(fitting.values()))
+    fitting, works = [], SeenItems()
+    for item in (items[place] for place in find(typed, items)):
+        if works.place_of(item) is None:  # Friends may name one book by different authors.
+            works.add(item)
+            fitting.append(item)
+    return fitting

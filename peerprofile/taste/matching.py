@@ -46,6 +46,10 @@ def named_apart(one: Item, other: Item) -> bool:
     return {number_style(one.title), number_style(other.title)} == {"digits", "word"}
 
 
+def has_own_id(item: Item) -> bool:
+    return any(known.startswith(_SOLE_IDS) for known in item.ids)
+
+
 def share_an_id(one: Item, other: Item) -> bool:
     return bool(one.ids and other.ids) and not set(one.global_ids).isdisjoint(other.global_ids)
 

@@ -246,3 +246,12 @@ def test_private_sessions_and_unmarked_podcasts_are_left_out():
 def test_a_joint_credit_counts_for_each_artist_and_a_band_stays_whole(credit, alone, artists):
     rows = "".join(f'"{name}",t\n' for name in (credit, *alone, *alone))
     assert {rating.item.title for rating in read(f"artist,track\n{rows}")[0]} == {*artists, *alone}
+
+
+def test_what_a_spreadsheet_does_to_a_services_file():
+    games = case("bgg-collection.csv").replace(b"230802", b'"230,802"') + b"Total,231624,15.5\n"
+    assert read(games)[0] == read(case("bgg-collection.csv"))[0]
+    assert stars("title,author_text,rating\nSum,David Eagleman,4\n") == {
+        "Sum (book by David Eagleman)": 4
+    }
+    assert len(read(case("yamtrack.csv").replace(b"tmdb", b"Elsewhere"))[0]) == 4

@@ -3,11 +3,15 @@
 import pytest
 
 from peerprofile.errors import PeerprofileError
+from peerprofile.store.ballots import kept_likes
 from peerprofile.store.database import open_store
 from peerprofile.store.folder import Folder
 from peerprofile.store.lookup import Lookup
 from peerprofile.store.transfer import export_text
+from peerprofile.taste.items import Item
+from peerprofile.taste.ratings import Rating
 from tests.support import crowds
+from tests.support.daemons import until
 from tests.support.imports import held, imported, stored
 
 LETTERBOXD = "Date,Name,Year,Letterboxd URI,Rating\n,{},{},https://boxd.it/a,{}\n".format
@@ -74,3 +78,15 @@ def test_an_import_keeps_apart_what_the_crowd_knows_as_two_films(folder, tmp_pat
     with open_store(folder) as db:
         imported(other := Folder(tmp_path / "other"), export_text(db))
     assert stored(other) == stored(folder)
+
+
+async def test_a_friends_kept_ballot_gives_a_name_and_nothing_more(daemons):
+    kindred = Item.parse(KINDRED).also(["isbn:9780807083697"], ["Dune"])
+    friend = await daemons.start("friend", [Rating(kindred, 5)])
+    ours = await daemons.start("ours", {"Dune (book by Octavia E. Butler)": 1}, join=friend)
+    await until(lambda: any(ballot.items for ballot in kept_likes(ours.folder)))
+    await daemons.stop(ours)
+    with open_store(ours.folder) as db:
+        lookup = Lookup(db, ours.folder)
+        assert lookup.rate("Kindred by Octavia Butler", 4).item == Item.parse(KINDRED)
+    assert list(held(ours.folder).values()) == [1, 4]

@@ -16,7 +16,8 @@ _BEGUN = {"completed", "inprogress", "dropped", "paused", "repeating"}
 
 
 def _item(row: Row) -> Item:
-    word, source, number = column(row.get("mediatype")), row.get("source"), row.get("mediaid")
+    word, source = column(row.get("mediatype")), column(row.get("source"))
+    number = row.get("mediaid")
     if (kind := _KINDS.get(word)) is None:
         raise BadRow("an unknown type of media")
     # These rows repeat the series' title and id. With no score they only show that it was seen.
@@ -32,13 +33,6 @@ def _item(row: Row) -> Item:
     return Item(kind, cells.title(row.get("title")), ids=tuple(ids))
 
 
-def _local_id(row: Row) -> tuple[str, str] | None:
-    """Only for the rows whose item has no id of its own."""
-    source = row.get("source")
-    has_id = source in ("tmdb", *_NUMBERED) and row.get("mediatype") not in ("season", "episode")
-    return None if has_id else (source, row.get("mediaid"))
-
-
 SERVICE = Service(
     name="Yamtrack",
     columns=("mediaid", "source", "mediatype", "title"),
@@ -46,7 +40,7 @@ SERVICE = Service(
     scale=10,
     zero_is_a_score=True,
     item=_item,
-    local_id=_local_id,
+    local_id=lambda row: (column(row.get("source")), row.get("mediaid")),
     seen=lambda row: column(row.get("status")) in _BEGUN or row.get("mediatype") == "episode",
     unseen="not begun yet",
 )
