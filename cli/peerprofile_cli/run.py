@@ -68,8 +68,11 @@ def run(folder: Folder, config: Path | None, **flags: Any) -> None:
 async def _serve(daemon: "Daemon") -> None:
     import asyncio
 
+    from peerprofile.daemon.readiness import tell_systemd
+
     async with daemon:
         _welcome(daemon)
+        tell_systemd()
         state, seeds = "alone", dict[str, str]()
         while True:
             status = daemon.status()

@@ -183,10 +183,10 @@ class Daemon:
             former = await leaving.former_node(folder, saved, saved.swarm, self.site)
         await self._enter(chosen, saved)
         if settings.join and chosen != saved.swarm:
-        self._tasks.supervise(self.node.transport.mapper.run)  # the site's, so it outlasts a move
             self.node.refuse_wrong_seeds(saved.swarm)
         await self._saver.save(changes | self._state())
         self._joined = True
+        self._tasks.supervise(self.node.transport.mapper.run)  # the site's, so it outlasts a move
         self._keep_ballots()
         if former:
             self._tasks.start(self._leave(former))

@@ -118,7 +118,8 @@ class Node:
         on_loopback = any(address.scope == "loopback" for address in ours)
         # By id, so that the invite changes as little as it can.
         known = sorted(self.members(), key=lambda member: member.id)
-        others = [m.addresses[0] for m in known if m.addresses and (on_loopback or not m.loopback)]
+        dialable = [m for m in known if m.addresses and not m.relays]
+        others = [m.addresses[0] for m in dialable if on_loopback or not m.loopback]
         return list(dict.fromkeys(ours + others[:2]))
 
     async def in_company(self) -> None:

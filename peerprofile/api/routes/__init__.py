@@ -2,9 +2,17 @@
 
 from aiohttp import web
 
-from peerprofile.api.routes import importing, monitoring, person, ratings, recommendations, swarm
+from peerprofile.api.routes import (
+    importing,
+    monitoring,
+    network,
+    person,
+    ratings,
+    recommendations,
+    swarm,
+)
 
-_MODULES = (monitoring, swarm, person, recommendations, ratings, importing)
+_MODULES = (monitoring, swarm, network, person, recommendations, ratings, importing)
 
 
 def table() -> list[web.AbstractRouteDef]:
