@@ -59,3 +59,10 @@ async def test_another_site_is_refused_even_with_the_token(daemon):
         own = {"Host": f"{name}:{port}", "Origin": f"http://{name}:{port}"}
         assert await call(daemon, "POST /v1/rate", Authorization=token, **own) == 200
     assert daemon.status()["ratings"] == 2
+
+
+async def test_metrics_need_the_token_where_a_proxy_shows(daemon):
+    assert await call(daemon, "GET /metrics") == 200
+    for sign in ({"X-Forwarded-For": "127.0.0.1"}, {"Forwarded": "for=x"}, {"Host": "nas.home"}):
+        assert await call(daemon, "GET /metrics", **sign) == 401
+        assert await call(daemon, "GET /metrics", Authorization=token_of(daemon), **sign) == 200

@@ -89,3 +89,9 @@ def test_the_folder(examine, tmp_path):
     assert "Restore it from a backup" in examine("problem")
     folder.settings.write_text("lisen = ':7700'")
     assert "Did you mean `listen`?" in examine("problem")
+
+
+def test_a_warning_is_counted_at_the_end_and_is_no_failure(tmp_path):
+    arguments, env = ["--data", str(tmp_path / "data"), *LOOPBACK], {"PEERPROFILE_SECRET": "abc"}
+    done = CliRunner().invoke(doctor, arguments, env=env)
+    assert (done.stdout.splitlines()[-1], done.exit_code) == ("Found 1 warning.", 0)

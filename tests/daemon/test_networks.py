@@ -150,6 +150,24 @@ async def test_a_cloned_folder_is_warned_of(daemons, original):
     assert "copy of the data folder" in notices[0]
 
 
+async def test_a_restored_folder_is_not_taken_for_a_clone(daemons):
+    ann = await daemons.start("ann", HEAT)
+    await daemons.stop(await daemons.start("ben", HEAT, join=ann))
+    shutil.copytree(daemons.root / "ben", daemons.root / "backup")
+    forgotten = []
+    for _ in range(3):  # each start takes the serial further ahead of the clock
+        ben = await daemons.start("ben")
+        forgotten.append(ben.node.transport.sealer.seal_request(None, None))
+        await daemons.stop(ben)
+
+    restored = await daemons.start("backup")
+    assert record(restored).serial < record(ben).serial
+    for request in forgotten:  # as gossip would, these show it its own later records
+        await post(restored, request)
+    assert not restored.status()["notices"]
+    assert record(restored).serial > record(ben).serial
+
+
 async def test_a_clock_that_steps_back_changes_nothing(daemons, monkeypatch):
     ann = await daemons.start("ann", HEAT)
     ben = await daemons.start("ben", HEAT | ALIEN, join=ann)

@@ -1,13 +1,16 @@
 """Each file for deploying, before its own validator. Each validator must refuse a spoiled copy."""
 
 import shutil
+import socket
 import subprocess
 import sys
+import uuid
 from pathlib import Path
 
 import pytest
 
 from peerprofile import __version__
+from tests.support.daemons import PATIENCE
 from tests.support.networks import require
 from tests.support.packages import CHECKOUT
 
@@ -65,3 +68,14 @@ def test_the_unit_is_hardened():
 
 def test_the_manifest_names_this_version():
     assert f"peerprofile:{__version__}\n" in (CHECKOUT / "deploy/kubernetes.yaml").read_text()
+
+
+def test_systemd_is_told_that_the_daemon_is_up_only_once_invite_works(processes):
+    assert "\nType=notify\n" in UNIT.read_text()
+    name = f"peerprofile-test-{uuid.uuid4()}"
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager:
+        manager.bind(f"\0{name}")
+        manager.settimeout(PATIENCE)
+        peer = processes.start("peer", env={"NOTIFY_SOCKET": f"@{name}"}, wait=False)
+        assert manager.recv(99) == b"READY=1"
+    assert peer.client.invite()

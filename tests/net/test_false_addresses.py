@@ -9,7 +9,7 @@ import pytest
 from peerprofile.net.discovery.bootstrap import resolve
 from peerprofile.net.http.client import ExchangeError
 from peerprofile.protocol.addresses import Address
-from tests.support.sockets import ask, member_of, record
+from tests.support.sockets import ask, member_of, posted, record, send
 from tests.support.wire import PING, PROFILE, sign
 
 FORBIDDEN = ["169.254.169.254", "fe80::1", "fd00:ec2::254", "::ffff:169.254.169.254", "0.0.0.0"]
@@ -98,3 +98,38 @@ async def test_gossip_cannot_move_another_member(daemon):
     assert (await ask(liar, daemon, gossip(forged)))["reason"] == "invalid"
     assert (await ask(liar, daemon, gossip(old)))["kind"] == "compare"
     assert daemon.node.peer.table.peers[honest.id].record.signed == honest.signed
+
+
+async def through_a_forwarder(daemon, host, message, addresses=()):
+    """It arrives from loopback. Only `host`, which the sender dialled, may show otherwise."""
+    member = member_of(daemon, addresses)
+    request = member.request(record(daemon), message)
+    response = await send(daemon.site.listening, posted(request, host=host))
+    return member.open_answer(record(daemon).id, request, response.partition(b"\r\n\r\n")[2])
+
+
+@pytest.mark.parametrize("advertise", [None, f"{HARMLESS}:7700"])
+async def test_a_member_behind_a_local_forwarder_is_not_local(daemons, dialled, advertise):
+    daemon = await daemons.open("a", advertise=advertise)
+    question = {"kind": "dialback", "addresses": ["127.0.0.1:80"]}
+    # With nothing advertised, one honest request has to show that there is a forwarder.
+    for host in ("127.0.0.1",) if advertise else (f"{HARMLESS}:7700", "127.0.0.1"):
+        await through_a_forwarder(daemon, host, question)
+        refusal = await through_a_forwarder(daemon, host, PING, ["127.0.0.1:80"])
+        assert refusal.get("reason") == "loopback"
+    assert not dialled
+
+
+async def test_a_stranger_cannot_make_neighbours_seem_remote(daemon):
+    await send(daemon.site.listening, posted(b"noise", host=HARMLESS))
+    assert (await ask(member_of(daemon, ["127.0.0.1:80"]), daemon, PING))["kind"] == "ping"
+
+
+async def test_a_name_that_does_not_resolve_is_reported_as_that(daemon, monkeypatch):
+    async def getaddrinfo(host, port, **options):
+        raise socket.gaierror(socket.EAI_NONAME, "Name or service not known")
+
+    monkeypatch.setattr(asyncio.get_running_loop(), "getaddrinfo", getaddrinfo)
+    await ask(member_of(daemon, ["peer.example:80", f"{HARMLESS}:80"]), daemon, PING)
+    await daemon.node.poll(None, None, 3)
+    assert set(daemon.status()["failures"]) == {"unresolved"}

@@ -80,17 +80,20 @@ async def test_a_request_that_ends_early_is_counted(daemon):
     assert await until(lambda: daemon.status()["refused"]) == {"truncated": 1}
 
 
-@pytest.mark.parametrize("kind", ["message", "hello", "outdated"])
+@pytest.mark.parametrize("kind", ["message", "hello", "newer", "outdated"])
 async def test_a_replay_gets_no_answer(daemon, kind):
     member = member_of(daemon)
     request = {
         "message": member.request(record(daemon), POLL),
         "hello": member.hello(),
+        "newer": member.hello(version=2),
         "outdated": member.request(record(daemon), POLL, nonce=bytes(12)),
     }[kind]
     assert (await post(daemon, request))[0] == 200
     assert await post(daemon, request) == (403, b"")
-    assert daemon.status()["refused"] == {"replayed": 1}
+    assert daemon.status()["refused"] == {"replayed": 1} | (
+        {"version": 1} if kind == "newer" else {}
+    )
 
 
 async def test_a_replay_after_a_restart_changes_nothing(daemons, daemon):

@@ -1,5 +1,6 @@
 """Relays on loopback. A peer that advertises a closed port stands for one behind NAT."""
 
+import base64
 import socket
 
 import pytest
@@ -12,6 +13,8 @@ from peerprofile.protocol.addresses import Address
 from peerprofile.recommender.query import Query
 from peerprofile.store import state
 from tests.support.daemons import knows, until
+from tests.support.sockets import http, member_of, post, record, send
+from tests.support.wire import PING
 
 
 @pytest.fixture
@@ -127,3 +130,33 @@ async def test_only_a_member_may_attach(daemons):
             Address.parse(relay.status()["listen"]), "bm9pc2U="
         )
     assert relay.status()["relaying_for"] == 0
+
+
+async def test_a_replay_is_not_passed_on_and_spends_no_budget(daemons, hidden):
+    relay = await daemons.start("relay")
+    ann = await hidden("ann", join=relay)
+    await until(lambda: ann.status()["relays"])
+    await relay.node.tasks.close()
+    request = member_of(relay).request(record(ann), PING)
+    assert (await post(relay, request))[0] == 200
+    for _ in range(3):
+        assert await post(relay, request) == (403, b"")
+    assert relay.status()["refused"]["replayed"] == 3
+    assert "replayed" not in ann.status()["refused"]
+
+
+async def test_the_socket_does_not_name_the_library(daemons):
+    relay = await daemons.start("relay")
+
+    def proof():
+        return base64.b64encode(
+            member_of(relay).request(record(relay), {"kind": "attach"})
+        ).decode()
+
+    opened = await relay.site.http_client.open_socket(relay.site.listening, proof())
+    response = opened._response
+    await opened.close()
+    assert "aiohttp" not in f"{response.headers} {response.request_info.headers}"
+    no_upgrade = ("Host: x", "Connection: close", f"Authorization: Sealed {proof()}")
+    answer = await send(relay.site.listening, http("GET /relay HTTP/1.1", b"", *no_upgrade))
+    assert b" 403 " in answer and b"aiohttp" not in answer
