@@ -12,9 +12,9 @@ from peerprofile.store.folder import Folder
 def recommend(
     data: str | os.PathLike[str] | None = None, n: int = 10, **options: Any
 ) -> dict[str, Any]:
-    """As `Client(data).recommend(n, ...)`, but with no daemon it ranks the kept ballots.
+    """As `Client(data).recommend(n, ...)`, but with no daemon it ranks what is on disk.
 
-    It raises NotRunningError only if there is no daemon and nothing to rank.
+    It raises NotRunningError only if there is no daemon, no kept ballot and no crowd.
     """
     with suppress(NotRunningError):
         return Client(data).recommend(n, **options)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 @click.command()
 @lab_options.ratings_option
+@lab_options.crowd_option
 @lab_options.like_option
 @lab_options.peers_option
 @lab_options.rounds_option(150)
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
 @plot_option
 def evaluate(
     ratings: Path,
+    crowd: Path | None,
     like: float | None,
     peers: int | None,
     as_json: bool,
@@ -53,15 +55,24 @@ def evaluate(
     small grid, picked on the hidden likes themselves, so the comparison leans against the swarm.
     """
     from peerprofile.lab import plots
+    from peerprofile.lab.data import datasets
+    from peerprofile.lab.eval.baselines import MOST_CENTRAL
     from peerprofile.lab.eval.evaluation import Evaluation, Plan
 
     data = lab_options.read(ratings, like, peers, plan["seed"])
     if plot:
         plots.prepare(plot)
-    evaluation = Evaluation(data, Plan(**plan))
+    crowds = lab_options.read_crowd(crowd, ratings, data, like)
+    fits = crowd is not None and crowds[0].summary.people <= MOST_CENTRAL
+    others = datasets.read(crowd, like) if crowd and fits else None
+    evaluation = Evaluation(data, Plan(**plan), crowds, others)
     people, hidden = len(evaluation.hidden), sum(map(len, evaluation.hidden.values()))
     say(f"{data.name}: {counted(people, 'peer')}, {counted(hidden, 'like')} hidden.", err=as_json)
     say(data.note, err=as_json)
+    if crowd:
+        seen = "see it too" if fits else f"do not see it, since it has over {MOST_CENTRAL:,}"
+        size = crowds[0].summary.people
+        say(f"The crowd has {size:,} people. The central recommenders {seen}.", err=as_json)
     results = evaluation.run(progress)
     best = max(result.ndcg for result in results if result.central)
     shares = [result.ndcg / best if best else None for result in results]

@@ -13,6 +13,7 @@ from peerprofile.errors import PeerprofileError
 from peerprofile.protocol.swarm import OPERATORS
 
 if TYPE_CHECKING:
+    from peerprofile.crowd.storage import Crowd
     from peerprofile.lab.data.datasets import DataSet
 
 RATINGS_HELP = "A MovieLens folder or zip, or a user,item,rating CSV."
@@ -48,6 +49,19 @@ def read(ratings: Path, like: float | None, peers: int | None, seed: int) -> "Da
     return data.sample(peers, seed) if peers else data
 
 
+def read_crowd(
+    path: Path | None, ratings: Path, data: "DataSet", like: float | None
+) -> "list[Crowd]":
+    """The crowd that every peer has, which lasts until the command ends."""
+    from peerprofile.lab.data.crowds import shared_crowd
+
+    if path is None:
+        return []
+    if path.resolve() == ratings.resolve():
+        raise PeerprofileError("The crowd would hold the peers themselves. Give other people.")
+    return [click.get_current_context().with_resource(shared_crowd(path, data, like))]
+
+
 def rounds_option(default: int) -> Callable[[Any], Any]:
     told = f"For each peer. [default: {default}]"
     return click.option("--rounds", type=click.IntRange(1), default=default, metavar="N", help=told)
@@ -62,6 +76,11 @@ def _writable(ctx: click.Context, _: click.Parameter, path: Path | None) -> Path
 
 ratings_option = click.option(
     "--ratings", type=click.Path(path_type=Path), required=True, help=RATINGS_HELP
+)
+crowd_option = click.option(
+    "--crowd",
+    type=click.Path(path_type=Path),
+    help="Give every peer this crowd: other people's ratings of the same items.",
 )
 like_option = click.option(
     "--like",

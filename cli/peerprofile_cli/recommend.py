@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from peerprofile import anytime
+from peerprofile.recommender.query import SOURCES
 from peerprofile.store.folder import Folder
 from peerprofile.taste.items import KINDS
 from peerprofile_cli.options import data_option, json_option
@@ -30,12 +31,19 @@ from peerprofile_cli.person import tell_of_absentee_ballots
     help="Weigh the voters by your taste, or count plain votes. [default: ridge]",
 )
 @click.option("--kind", type=click.Choice(KINDS), help="Only this kind of item.")
+@click.option(
+    "--from",
+    "source",
+    type=click.Choice(SOURCES),
+    help="Whose votes count: your swarm's, a crowd's, or both. [default: all]",
+)
 @json_option
 @data_option
 def recommend(n: int, as_json: bool, folder: Folder, **options: Any) -> None:
-    """Ask the peers nearest to your taste what to watch or read.
+    """Ask your friends and your crowds what to watch or read.
 
-    Friends who are away vote with the ballots that they left. It needs no daemon for those.
+    Friends who are away vote with the ballots that they left. It needs no daemon for those,
+    nor for a crowd.
     """
     answer = anytime.recommend(folder.path, n, **options)
     if as_json:
@@ -49,6 +57,12 @@ def recommend(n: int, as_json: bool, folder: Folder, **options: Any) -> None:
         # A daemon of the first release, not yet restarted, gives no sentence.
         say(f"    {item.get('reason') or counted(item['votes'], 'vote')}")
     if answer["items"]:
+        say()
+    if second := answer.get("from_friends"):
+        say("From your friends")
+        for item in second:
+            say(f"  - {item['title']}  {item['url'] or ''}".rstrip())
+            say(f"    {item['reason']}")
         say()
     for line in (*_turnout(answer), *answer["advice"]):
         say(line)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 @click.command()
 @lab_options.ratings_option
+@lab_options.crowd_option
 @lab_options.like_option
 @lab_options.peers_option
 @lab_options.rounds_option(150)
@@ -66,9 +67,12 @@ def simulate(
 
     seed, rounds = given["seed"], given["rounds"]
     data = lab_options.read(ratings, given["like"], given["peers"], seed)
+    crowds = lab_options.read_crowd(given["crowd"], ratings, data, given["like"])
     if plot:
         plots.prepare(plot)
     say(f"{data.name}: {counted(len(data.people), 'peer')}. {data.note}", err=as_json)
+    for crowd in crowds:
+        say(f"Each has a crowd of {crowd.summary.people:,} people.", err=as_json)
     conditions = Conditions(
         given["loss"], given["delay"] / 1000, given["churn"], awake=given["awake"]
     )
@@ -85,7 +89,7 @@ def simulate(
     settled = sum(peer.pace.settled for peers in up for peer in peers)
     exchanges = sum(simulator.exchanges for simulator in groups)
     with progress("Polling") as shown:
-        answers = simulation.ask_all_groups(groups, given["voters"], "ridge", shown)
+        answers = simulation.ask_all_groups(groups, given["voters"], "ridge", shown, crowds)
 
     report = {
         "peers": len(data.people),

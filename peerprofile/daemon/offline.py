@@ -6,6 +6,7 @@ from typing import Any
 
 from nacl.signing import SigningKey
 
+from peerprofile.crowd.storage import Crowds
 from peerprofile.daemon import members
 from peerprofile.daemon.ballot_keeping import BallotKeeper
 from peerprofile.daemon.config import configure
@@ -47,12 +48,18 @@ class OfflinePeer:
     def recommend(self, query: Query) -> dict[str, Any]:
         """Raises NotRunningError if there is nothing to rank."""
         turnout = self._turnout(query)
-        if not turnout.keeps_ballots:
+        crowds = Crowds(self._folder.path)
+        readable, faults = crowds.open()
+        has_crowd = query.source == "crowd" or (query.source == "all" and readable)
+        if not (turnout.keeps_ballots or has_crowd):
+            instead = "" if readable else " `peerprofile crowd add ml-latest-small` needs neither."
             raise NotRunningError(
                 f"No daemon is running on {self._folder.path}, and no friend's ballot is kept "
                 "there yet. Start one with `peerprofile run`."
+                + next((f" {fault}" for fault in faults.values()), instead)
             )
-        return Recommender().answer(query, History(self._ratings, self._settings.like), turnout)
+        history = History(self._ratings, self._settings.like)
+        return Recommender(crowds=crowds).answer(query, history, turnout)
 
     def peers(self) -> list[dict[str, Any]]:
         if not self._peer:

@@ -16,6 +16,7 @@ from peerprofile.recommender.history import History
 from peerprofile.recommender.joint import JointFit
 from peerprofile.recommender.ranking import Offers, Ranking, Recommendation
 from peerprofile.recommender.reasons import SEVERAL
+from peerprofile.taste.items import Item
 from peerprofile.taste.seen import SeenItems
 
 # The most places of every ten that are kept for finds. They are the last ones.
@@ -40,7 +41,7 @@ def blend(
 ) -> list[Recommendation]:
     """The best items. With no crowd that serves the kind, it is the friends' own list."""
     tally = friends.tally if friends else None
-    fits = [JointFit(crowd, tally, history) for crowd in crowds if _serves(crowd, kind)]
+    fits = [JointFit(crowd, tally, history) for crowd in serving(crowds, kind)]
     # A crowd of music has nothing to say to someone who has rated only films, unless asked.
     fits = [fit for fit in fits if fit.knows_the_asker()] or fits
     if not fits:
@@ -88,8 +89,21 @@ def from_friends(
     return picks
 
 
-def _serves(crowd: Crowd, kind: str | None) -> bool:
-    return kind is None or kind in crowd.summary.kinds
+def with_listings(history: History, crowds: Sequence[Crowd]) -> History:
+    """The same ratings, each also under the ids and titles that the crowds know it by."""
+    if not (catalogue := Catalogue(crowds)):
+        return history
+
+    def lookup(item: Item) -> Item | None:
+        listing = catalogue.lookup(item)
+        return listing.item if listing else None
+
+    return History(history.ratings, history.like, lookup)
+
+
+def serving(crowds: Sequence[Crowd], kind: str | None) -> list[Crowd]:
+    """The crowds that have items of a kind, or of any kind."""
+    return [crowd for crowd in crowds if kind in (None, *crowd.summary.kinds)]
 
 
 def _share_unknown(fits: Sequence[JointFit], history: History) -> float:

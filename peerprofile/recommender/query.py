@@ -7,6 +7,7 @@ from peerprofile.errors import PeerprofileError
 from peerprofile.taste.items import KINDS
 
 RANKS = ("ridge", "votes")
+SOURCES = ("all", "swarm", "crowd")
 MOST_ITEMS = 1000
 
 
@@ -19,6 +20,7 @@ class Query:
     voters: int | None = None
     rank: str = "ridge"
     kind: str | None = None
+    source: str = "all"  # `from` in the API and the terminal, a word that Python keeps
 
     def __post_init__(self) -> None:
         if not 1 <= self.n <= MOST_ITEMS:
@@ -31,6 +33,8 @@ class Query:
             raise PeerprofileError(f"The rank must be {' or '.join(RANKS)}.")
         if self.kind not in (None, *KINDS):
             raise PeerprofileError(f"The kind must be one of {', '.join(KINDS)}.")
+        if self.source not in SOURCES:
+            raise PeerprofileError(f"A list can be from {', '.join(SOURCES)}.")
 
     def voters_or(self, usual: int) -> int | None:
         """How many voters to count. A radius alone sets no number."""

@@ -7,6 +7,7 @@ import numpy as np
 from peerprofile.crowd.catalogue import ItemIndex, Listing
 from peerprofile.crowd.raters import Raters
 from peerprofile.crowd.storage import Crowd
+from peerprofile.recommender.blend import serving
 from peerprofile.recommender.history import History
 from peerprofile.recommender.ranking import Offers
 from peerprofile.taste.items import KINDS, Item
@@ -32,9 +33,8 @@ Gladiator (2000); Monty Python and the Holy Grail (1975); Interstellar (2014); P
 def starter(crowds: Sequence[Crowd], history: History, kind: str | None = None) -> list[Listing]:
     """What the person has not rated yet, in an order that rating does not change."""
     offers = Offers(kind)
-    serving = [crowd for crowd in crowds if kind in (None, *crowd.summary.kinds)]
     # With no kind asked for, films come first.
-    crowd = max(serving, key=lambda crowd: "film" in crowd.summary.kinds, default=None)
+    crowd = max(serving(crowds, kind), key=lambda crowd: "film" in crowd.summary.kinds, default=None)
     built_in = (Listing(Item.parse(name), (), 0) for name in _FILMS.split(";"))
     listings = _varied(crowd, kind) if crowd else built_in
     return [each for each in listings if each.item not in history.seen and offers.admit(each.item)]

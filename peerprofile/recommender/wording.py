@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from peerprofile.recommender.ranking import CrowdSupport
+
 # More names than this are hard to read at a glance.
 _NAMED = 3
 
@@ -17,6 +19,17 @@ def who_likes(names: Sequence[str], ids: Sequence[str]) -> str:
         parts = [f"{total} nearby peers"]
     listed = f"{', '.join(parts[:-1])} and {parts[-1]}" if len(parts) > 1 else parts[0]
     return f"{listed} like{'s' * (total == 1)} this"
+
+
+def with_crowd(who: str, crowd: CrowdSupport) -> str:
+    """Adds a crowd's word to the members', if any of those like the item."""
+    if crowd.likes == 1:
+        verb, people = "does", f"one person in {crowd.label}"
+    elif crowd.by_taste:
+        verb, people = "do", f"people in {crowd.label} who like what you like"
+    else:
+        verb, people = "do", f"{crowd.likes:,} people in {crowd.label}"
+    return f"{who}, as {verb} {people}" if who else f"Liked by {people}"
 
 
 def reason(who: str, because: Sequence[str]) -> str:

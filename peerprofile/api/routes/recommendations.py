@@ -11,6 +11,6 @@ routes = web.RouteTableDef()
 @routes.get("/v1/recommendations")
 async def recommendations(request: web.Request) -> web.Response:
     readers = {"n": int, "radius": float, "voters": int, "rank": str, "kind": str}
-    return web.json_response(
-        await daemon_of(request).recommend(Query(**query_of(request, readers)))
-    )
+    given = query_of(request, readers | {"from": str})
+    source = given.pop("from", Query.source)
+    return web.json_response(await daemon_of(request).recommend(Query(**given, source=source)))

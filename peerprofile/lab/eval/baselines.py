@@ -6,7 +6,7 @@ weights. So nothing here is larger than people × people, however many items the
 
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib.util import find_spec
 from statistics import fmean
@@ -19,11 +19,19 @@ from peerprofile.lab.eval.scoring import TOP, Hidden, Lists, ndcg
 
 Floats = NDArray[np.float64]
 
+# The largest crowd that they learn from: its people × people table takes 800 MB.
+MOST_CENTRAL = 10_000
+
 
 class Central:
     """Everyone's likes, as a sparse people × items matrix X of zeros and ones."""
 
-    def __init__(self, train: DataSet) -> None:
+    def __init__(self, train: DataSet, others: DataSet | None = None) -> None:
+        """`others` are learned from, and get no list."""
+        self._askers = len(train.people)
+        if others:
+            crowd = {f"\0{user}": ratings for user, ratings in others.people.items()}
+            train = replace(train, people=train.people | crowd)
         self.users = list(train.people)
         self.items = list(dict.fromkeys(r.item for rs in train.people.values() for r in rs))
         place = {item: j for j, item in enumerate(self.items)}
@@ -66,7 +74,7 @@ class Central:
         history = self.gram
         if other_ratings:
             history = (1 - other_ratings) * history + other_ratings * self._overlaps(self._rated)
-        return self._lists(self._mix(row) / (1 - leverage) for row in history @ inverse)
+        return self._lists(self._mix(row) / (1 - leverage) for row in history[: self._askers] @ inverse)
 
     def als(self, factors: int, regularisation: float) -> Lists:
         """Needs the `implicit` package, which brings scipy."""
@@ -103,7 +111,7 @@ class Central:
 
     def _lists(self, all_scores: Iterable[Floats]) -> Lists:
         lists = {}
-        for user, rated, scores in zip(self.users, self._rated, all_scores, strict=True):
+        for user, rated, scores in zip(self.users[: self._askers], self._rated, all_scores, strict=False):
             costs = -scores
             costs[rated] = np.inf
             last = min(TOP, len(costs)) - 1
@@ -121,13 +129,13 @@ class Baseline:
 
 
 def best_of_each(
-    train: DataSet, hidden: Hidden, progress: Callable[[float], None] = lambda done: None
+    train: DataSet, hidden: Hidden, progress: Callable[[float], None] = lambda done: None, others: DataSet | None = None
 ) -> list[Baseline]:
     """Each recommender at the best setting of its grid.
 
     The setting is picked on the hidden likes themselves, which favours these over the swarm.
     """
-    grid = list(_grid(Central(train)))
+    grid = list(_grid(Central(train, others)))
     best: dict[str, tuple[float, Baseline]] = {}
     for done, (name, recommend, setting) in enumerate(grid, 1):
         lists = recommend(**setting)

@@ -9,6 +9,7 @@ from statistics import fmean
 import numpy as np
 
 from peerprofile import limits
+from peerprofile.crowd.storage import Crowd
 from peerprofile.lab.data.datasets import DataSet
 from peerprofile.lab.eval import scoring
 from peerprofile.lab.eval.baselines import Central, best_of_each
@@ -48,16 +49,25 @@ class Result:
 
 
 class Evaluation:
-    def __init__(self, data: DataSet, plan: Plan) -> None:
-        self._plan = plan
+    """One split of the likes, on which every method is run and judged."""
+
+    def __init__(
+        self,
+        data: DataSet,
+        plan: Plan,
+        crowds: Sequence[Crowd] = (),
+        others: DataSet | None = None,
+    ) -> None:
+        """Every peer has the `crowds`. `others` is the same people, for the central methods."""
+        self._plan, self._crowds, self._others = plan, crowds, others
         self.train, self.hidden = scoring.split(data, plan.seed)
         self.groups = _by_rating_count(self.train)
 
     def run(self, stage: Stage) -> list[Result]:
         with stage("Fitting central recommenders") as progress:
-            baselines = best_of_each(self.train, self.hidden, progress)
+            baselines = best_of_each(self.train, self.hidden, progress, self._others)
         central = [self._judge(b.name, b.setting, b.lists, central=True) for b in baselines]
-        return [*self._swarms(stage), self._literal(), *central]
+        return [*self._swarms(stage), *self._crowd_alone(stage), self._literal(), *central]
 
     def _swarms(self, stage: Stage) -> Iterator[Result]:
         plan = self._plan
@@ -73,12 +83,23 @@ class Evaluation:
                 queries.append((plan.voters[0], "votes"))
             for voters, rank in queries:
                 with stage(f"Polling {voters} voters each, ranking by {rank}") as progress:
-                    lists = simulation.ask_all_groups(groups, voters, rank, progress).lists
+                    answers = simulation.ask_all_groups(groups, voters, rank, progress, self._crowds)
                 method = "peerprofile" if rank == "ridge" else "peerprofile --rank votes"
                 setting = f"L {size}, voters {voters}"
                 setting += f", groups of {plan.groups}" if plan.groups else ""
                 setting += f", awake {plan.awake:g}" if plan.awake < 1 else ""
-                yield self._judge(method, setting, lists, swarm=(size, voters))
+                setting += ", with the crowd" if self._crowds else ""
+                yield self._judge(method, setting, answers.lists, swarm=(size, voters))
+
+    def _crowd_alone(self, stage: Stage) -> Iterator[Result]:
+        if not self._crowds:
+            return
+        people, lists = self.train.people, {}
+        with stage("Asking the crowd alone") as progress:
+            for user, ratings in people.items():
+                lists[user] = simulation.top_ten(ratings, [], self._crowds, "ridge")
+                progress(len(lists) / len(people))
+        yield self._judge("peerprofile --from crowd", "no swarm", lists)
 
     def _literal(self) -> Result:
         size, voters = self._plan.dimensions[0], self._plan.voters[0]

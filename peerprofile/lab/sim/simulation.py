@@ -1,15 +1,22 @@
 """One simulated swarm from start to end: everyone joins, gossips for a while, then asks."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from statistics import fmean, median
 
+from peerprofile.crowd.storage import Crowd
 from peerprofile.lab.data.datasets import DataSet
-from peerprofile.lab.eval.scoring import Lists
+from peerprofile.lab.eval.scoring import TOP, Lists
 from peerprofile.lab.sim.simulator import Conditions, Simulator
 from peerprofile.lab.sim.spectrum import off_subspace
 from peerprofile.protocol.swarm import SwarmSettings
+from peerprofile.recommender.blend import blend, with_listings
+from peerprofile.recommender.history import History
+from peerprofile.recommender.ranking import Ranking
+from peerprofile.taste.ballots import Ballot
+from peerprofile.taste.items import Item
+from peerprofile.taste.ratings import Rating
 
 Progress = Callable[[float], None]
 
@@ -99,6 +106,7 @@ def ask_everyone(
     voters: int | None = None,
     rank: str = "ridge",
     progress: Progress = lambda done: None,
+    crowds: Sequence[Crowd] = (),
 ) -> Answers:
     """A peer that is away wakes for its own query, and asks at once with what it has by then."""
     answers = Answers()
@@ -106,9 +114,7 @@ def ask_everyone(
         was_up, member.up = member.up, True
         poll = simulator.poll(member, voters)
         member.up = was_up
-        answers.lists[member.user] = [
-            found.item for found in simulator.recommend(member, poll, rank)
-        ]
+        answers.lists[member.user] = top_ten(member.ratings, poll.ballots, crowds, rank)
         answers.absent.append(absent := sum(vote.date is not None for vote in poll.votes))
         answers.voters.append(len(poll.votes) - absent)
         progress(done / len(simulator.members))
@@ -116,7 +122,17 @@ def ask_everyone(
 
 
 def ask_all_groups(
-    simulators: list[Simulator], voters: int | None, rank: str, progress: Progress
+    simulators: list[Simulator], voters: int | None, rank: str, progress: Progress, crowds: Sequence[Crowd] = ()
 ) -> Answers:
     parts = in_turn(simulators, progress)
-    return sum((ask_everyone(one, voters, rank, part) for one, part in parts), Answers())
+    return sum((ask_everyone(one, voters, rank, part, crowds) for one, part in parts), Answers())
+
+
+def top_ten(
+    ratings: Sequence[Rating], ballots: Sequence[Ballot], crowds: Sequence[Crowd], rank: str
+) -> list[Item]:
+    """The list that `recommend` gives a person with these ratings, ballots and crowds."""
+    voting = [ballot for ballot in ballots if ballot.items]
+    history = with_listings(History(ratings), crowds)
+    found = blend(Ranking(voting) if voting else None, crowds, history, TOP, rank)
+    return [each.item for each in found]
