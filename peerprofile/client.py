@@ -76,9 +76,18 @@ class Client:
         voters: int | None = None,
         rank: str | None = None,
         kind: str | None = None,
+        source: str | None = None,
     ) -> dict[str, Any]:
+        """`source` is "swarm", "crowd" or "all", as `--from` is."""
         query = {"n": n, "radius": radius, "voters": voters, "rank": rank, "kind": kind}
-        return dict(self.request("GET", "/v1/recommendations", query=query))
+        return dict(self.request("GET", "/v1/recommendations", query=query | {"from": source}))
+
+    def crowds(self) -> list[dict[str, Any]]:
+        return list(self.request("GET", "/v1/crowds")["crowds"])
+
+    def search(self, text: str, n: int = 10) -> list[dict[str, Any]]:
+        """The crowds' items that fit a title, which may be partial or mistyped."""
+        return list(self.request("GET", "/v1/catalogue", query={"q": text, "n": n}))
 
     def request(
         self, method: str, path: str, *, query: Mapping[str, Any] | None = None, body: Any = None

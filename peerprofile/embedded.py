@@ -78,8 +78,9 @@ class EmbeddedPeer:
         voters: int | None = None,
         rank: str | None = None,
         kind: str | None = None,
+        source: str | None = None,
     ) -> dict[str, Any]:
-        query = Query(n, radius, voters, rank or Query.rank, kind)
+        query = Query(n, radius, voters, rank or Query.rank, kind, source or Query.source)
         return _copied(await self._daemon.recommend(query))
 
     @property

@@ -28,6 +28,7 @@ COMMANDS = {
     },
     "Your ratings": {
         "import": "importing:import_files",
+        "starter": "starter:starter",
         "crowd": "crowd:crowd",
         "rate": "ratings:rate",
         "unrate": "ratings:unrate",

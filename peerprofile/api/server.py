@@ -15,6 +15,7 @@ from peerprofile.api import routes
 from peerprofile.api.arguments import DAEMON
 from peerprofile.api.guard import Guard
 from peerprofile.api.routes import page
+from peerprofile.api.routes.crowd import INSTALLER, Installer
 from peerprofile.daemon.daemon import Daemon
 from peerprofile.errors import PeerprofileError
 from peerprofile.net.http.server import ANONYMOUS, HttpServer
@@ -64,6 +65,7 @@ async def serve_api(daemon: Daemon, listener: socket.socket) -> AsyncIterator[No
 
     application = web.Application(middlewares=[guarded])
     application[DAEMON] = daemon
+    application[INSTALLER] = Installer()
     application.add_routes([*routes.table(), *page.routes()])
     application.on_response_prepare.append(add_headers)
     runner = web.AppRunner(application)

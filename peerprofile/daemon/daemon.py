@@ -12,6 +12,7 @@ from functools import partial
 from typing import Any, Self
 
 from peerprofile import limits
+from peerprofile.crowd.storage import Crowds
 from peerprofile.daemon import leaving, members, membership, persistence, status
 from peerprofile.daemon.membership import Membership
 from peerprofile.daemon.node import Node, Withdrawal
@@ -31,7 +32,7 @@ from peerprofile.net.transport import Site
 from peerprofile.protocol.absentee.signer import Wishes
 from peerprofile.protocol.addresses import Address
 from peerprofile.protocol.pace import Pace
-from peerprofile.recommender.answer import Recommender
+from peerprofile.recommender.answer import NOBODY, Recommender
 from peerprofile.recommender.query import Query
 from peerprofile.store.ballots import BallotFiles
 from peerprofile.store.folder import Folder
@@ -127,7 +128,9 @@ class Daemon:
         # Both belong to one swarm, and the peer may move during the poll.
         node, recommender = self.node, self._recommender
         voters = query.voters_or(self.settings.voters)
-        turnout = await node.poll(voters, query.radius, self.settings.deadline)
+        turnout = NOBODY
+        if query.source != "crowd":
+            turnout = await node.poll(voters, query.radius, self.settings.deadline)
         before = recommender.last_list
         answer = recommender.answer(query, self.ratings.history, turnout)
         last = recommender.last_list
@@ -297,7 +300,7 @@ class Daemon:
         await asyncio.to_thread(node.keeper.load)
         self.node = node
         persistence.restore(node.peer, time.monotonic(), saved)
-        self._recommender = Recommender(saved.last_list)
+        self._recommender = Recommender(saved.last_list, Crowds(self.folder.path))
         self._shared = None
         self._tell_node()
         await node.open(self._listener.dup())

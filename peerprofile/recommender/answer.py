@@ -113,7 +113,10 @@ class Recommender:
             "absent_age": {"newest": _age(max(dates)), "oldest": _age(min(dates))}
             if dated
             else None,
-            "advice": [*_advise(query, history, turnout, bool(items), bool(heard)), *faults.values()],
+            "advice": [
+                *_advise(query, history, turnout, bool(items), bool(heard)),
+                *faults.values(),
+            ],
         }
 
     def _ranking_of(self, voters: Sequence[Voter]) -> Ranking | None:

@@ -34,7 +34,9 @@ def starter(crowds: Sequence[Crowd], history: History, kind: str | None = None) 
     """What the person has not rated yet, in an order that rating does not change."""
     offers = Offers(kind)
     # With no kind asked for, films come first.
-    crowd = max(serving(crowds, kind), key=lambda crowd: "film" in crowd.summary.kinds, default=None)
+    crowd = max(
+        serving(crowds, kind), key=lambda crowd: "film" in crowd.summary.kinds, default=None
+    )
     built_in = (Listing(Item.parse(name), (), 0) for name in _FILMS.split(";"))
     listings = _varied(crowd, kind) if crowd else built_in
     return [each for each in listings if each.item not in history.seen and offers.admit(each.item)]

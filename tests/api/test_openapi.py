@@ -13,6 +13,7 @@ from peerprofile.net.discovery.bootstrap import OUTCOMES
 from peerprofile.protocol.swarm import OPERATORS
 from peerprofile.recommender.query import RANKS
 from peerprofile.taste.items import KINDS
+from tests.support.crowds import mirror
 from tests.support.daemons import until
 from tests.support.packages import CHECKOUT
 
@@ -93,13 +94,21 @@ def test_the_docs_list_every_route():
     assert {(method.lower(), path) for method, path in listed} == {*OPERATIONS}
 
 
-async def test_every_route_and_parameter_answers_as_described(call):
+async def test_every_route_and_parameter_answers_as_described(call, monkeypatch):
     assert await call("/openapi.json") == json.loads(TEXT)
     for path in ("/healthz", "/readyz", "/metrics", "/v1/peers", "/v1/shared", "/v1/reload"):
         await call(path)
     assert (await call("/v1/status"))["seeds"]
     query = {"n": 5, "radius": 2, "voters": 9, "rank": "votes", "kind": "film"}
     assert (await call("/v1/recommendations", query))["items"]
+    with mirror(monkeypatch):
+        await call("/v1/crowds/add", body={"name": "ml-latest-small", "accept_terms": True})
+    await call("/v1/crowds/upload", {"name": "a.csv", "kind": "artist", "like": 2}, "a,b,3\nc,b,3")
+    await call("/v1/crowds/remove", body={"name": "a"})
+    await call("/v1/crowds")
+    await call("/v1/catalogue", {"q": "heat", "n": 2})
+    await call("/v1/starter", {"n": 2, "skip": 1, "kind": "film"})
+    assert (await call("/v1/recommendations", {"from": "all", "n": 1}))["from_friends"]
     await call("/v1/rate", body={"item": "Ran (1985)", "stars": 4.5, "private": True})
     await call("/v1/private", body={"item": "Ran (1985)", "private": False})
     await call("/v1/unrate", body={"item": "Ran (1985)"})

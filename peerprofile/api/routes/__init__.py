@@ -3,6 +3,7 @@
 from aiohttp import web
 
 from peerprofile.api.routes import (
+    crowd,
     importing,
     monitoring,
     network,
@@ -12,7 +13,7 @@ from peerprofile.api.routes import (
     swarm,
 )
 
-_MODULES = (monitoring, swarm, network, person, recommendations, ratings, importing)
+_MODULES = (monitoring, swarm, network, person, recommendations, ratings, importing, crowd)
 
 
 def table() -> list[web.AbstractRouteDef]:

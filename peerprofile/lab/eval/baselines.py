@@ -74,7 +74,9 @@ class Central:
         history = self.gram
         if other_ratings:
             history = (1 - other_ratings) * history + other_ratings * self._overlaps(self._rated)
-        return self._lists(self._mix(row) / (1 - leverage) for row in history[: self._askers] @ inverse)
+        return self._lists(
+            self._mix(row) / (1 - leverage) for row in history[: self._askers] @ inverse
+        )
 
     def als(self, factors: int, regularisation: float) -> Lists:
         """Needs the `implicit` package, which brings scipy."""
@@ -111,7 +113,9 @@ class Central:
 
     def _lists(self, all_scores: Iterable[Floats]) -> Lists:
         lists = {}
-        for user, rated, scores in zip(self.users[: self._askers], self._rated, all_scores, strict=False):
+        for user, rated, scores in zip(
+            self.users[: self._askers], self._rated, all_scores, strict=False
+        ):
             costs = -scores
             costs[rated] = np.inf
             last = min(TOP, len(costs)) - 1
@@ -129,7 +133,10 @@ class Baseline:
 
 
 def best_of_each(
-    train: DataSet, hidden: Hidden, progress: Callable[[float], None] = lambda done: None, others: DataSet | None = None
+    train: DataSet,
+    hidden: Hidden,
+    progress: Callable[[float], None] = lambda done: None,
+    others: DataSet | None = None,
 ) -> list[Baseline]:
     """Each recommender at the best setting of its grid.
 

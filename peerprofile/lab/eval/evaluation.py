@@ -83,7 +83,9 @@ class Evaluation:
                 queries.append((plan.voters[0], "votes"))
             for voters, rank in queries:
                 with stage(f"Polling {voters} voters each, ranking by {rank}") as progress:
-                    answers = simulation.ask_all_groups(groups, voters, rank, progress, self._crowds)
+                    answers = simulation.ask_all_groups(
+                        groups, voters, rank, progress, self._crowds
+                    )
                 method = "peerprofile" if rank == "ridge" else "peerprofile --rank votes"
                 setting = f"L {size}, voters {voters}"
                 setting += f", groups of {plan.groups}" if plan.groups else ""

@@ -122,7 +122,11 @@ def ask_everyone(
 
 
 def ask_all_groups(
-    simulators: list[Simulator], voters: int | None, rank: str, progress: Progress, crowds: Sequence[Crowd] = ()
+    simulators: list[Simulator],
+    voters: int | None,
+    rank: str,
+    progress: Progress,
+    crowds: Sequence[Crowd] = (),
 ) -> Answers:
     parts = in_turn(simulators, progress)
     return sum((ask_everyone(one, voters, rank, part, crowds) for one, part in parts), Answers())
