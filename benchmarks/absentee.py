@@ -15,8 +15,8 @@ from benchmarks import daemons, rows
 from benchmarks.memory import megabytes
 from benchmarks.query import people
 from peerprofile.daemon import runtime
+from peerprofile.daemon.config.settings import Settings
 from peerprofile.daemon.daemon import Daemon
-from peerprofile.daemon.settings import Settings
 from peerprofile.protocol.absentee.ballot import Content, sign_ballot
 from peerprofile.store.ballots import BallotFiles
 from peerprofile.store.folder import Folder

@@ -5,8 +5,8 @@ from collections.abc import AsyncIterator, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager
 from pathlib import Path
 
+from peerprofile.daemon.config.settings import Settings
 from peerprofile.daemon.daemon import Daemon
-from peerprofile.daemon.settings import Settings
 from peerprofile.net.http.client import HttpClient
 from peerprofile.protocol.messages import Ping, Request
 from peerprofile.store import ratings

@@ -10,7 +10,7 @@ from statistics import fmean, median
 
 from benchmarks import daemons, rows
 from peerprofile.daemon import runtime
-from peerprofile.daemon.settings import Settings
+from peerprofile.daemon.config.settings import Settings
 from peerprofile.lab.data.generated import generate
 from peerprofile.lab.sim import simulation
 from peerprofile.lab.sim.simulator import Conditions

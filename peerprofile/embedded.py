@@ -8,10 +8,11 @@ from contextlib import asynccontextmanager
 from typing import Any, TypeVar
 
 from peerprofile.api.server import serve_api
-from peerprofile.daemon import consent, status
-from peerprofile.daemon.config import configure, unknown_setting
+from peerprofile.daemon import status
+from peerprofile.daemon.config import consent
+from peerprofile.daemon.config.layers import configure, unknown_setting
+from peerprofile.daemon.config.settings import SETTINGS, checked
 from peerprofile.daemon.daemon import Daemon
-from peerprofile.daemon.settings import SETTINGS, checked
 from peerprofile.errors import NotRunningError
 from peerprofile.recommender.query import Query
 from peerprofile.store import ratings

@@ -6,7 +6,7 @@ from contextlib import suppress
 import click
 
 from peerprofile.client import Client
-from peerprofile.daemon.saved_state import SavedState, blocked_ids
+from peerprofile.daemon.state.saved_state import SavedState, blocked_ids
 from peerprofile.errors import NotRunningError, PeerprofileError
 from peerprofile.protocol.absentee.ballot import handle
 from peerprofile.store import state

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from peerprofile.daemon.config import configure, overview
+from peerprofile.daemon.config.layers import configure, overview
 from peerprofile.store.folder import Folder
 from peerprofile_cli.options import data_option, json_option
 from peerprofile_cli.output import print_json, print_table, say

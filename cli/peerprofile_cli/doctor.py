@@ -22,7 +22,7 @@ def doctor(folder: Folder, config: Path | None, as_json: bool, **flags: Any) -> 
     It checks the settings, folder, ports, secret, seeds, reachability and router, whether or not
     the daemon runs. Give it the flags that you give `run`. It exits with 1 if it finds a problem.
     """
-    from peerprofile.daemon.doctor import examine
+    from peerprofile.daemon.doctor.checks import examine
 
     findings = []
     for finding in examine(folder, flags, config):

@@ -7,9 +7,9 @@ from typing import Any
 import click
 
 from peerprofile.client import Client
-from peerprofile.daemon import consent
-from peerprofile.daemon.config import configure
-from peerprofile.daemon.consent import Consent
+from peerprofile.daemon.config import consent
+from peerprofile.daemon.config.consent import Consent
+from peerprofile.daemon.config.layers import configure
 from peerprofile.errors import NotRunningError, PeerprofileError
 from peerprofile.store.database import open_store
 from peerprofile.store.folder import Folder

@@ -3,9 +3,9 @@
 import click
 
 from peerprofile.client import Client
-from peerprofile.daemon.config import configure
-from peerprofile.daemon.port_mapping import is_agreed, to_remember
-from peerprofile.daemon.saved_state import SavedState
+from peerprofile.daemon.config.layers import configure
+from peerprofile.daemon.config.port_mapping import is_agreed, to_remember
+from peerprofile.daemon.state.saved_state import SavedState
 from peerprofile.errors import NotRunningError, PeerprofileError
 from peerprofile.store import state
 from peerprofile.store.folder import Folder

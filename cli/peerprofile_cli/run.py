@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from peerprofile.daemon.config import configure, flag
-from peerprofile.daemon.settings import SETTINGS
+from peerprofile.daemon.config.layers import configure, flag
+from peerprofile.daemon.config.settings import SETTINGS
 from peerprofile.store.folder import Folder
 from peerprofile_cli.options import data_option
 from peerprofile_cli.output import say

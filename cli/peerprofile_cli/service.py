@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from peerprofile.daemon.config import configure, variable
+from peerprofile.daemon.config.layers import configure, variable
 from peerprofile.service import control
 from peerprofile.service.log import LogFile
 from peerprofile.store.folder import Folder

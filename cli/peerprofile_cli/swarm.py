@@ -7,11 +7,12 @@ from typing import Any
 import click
 
 from peerprofile.client import Client
-from peerprofile.daemon import membership, saved_state
-from peerprofile.daemon.config import configure
-from peerprofile.daemon.membership import Membership
-from peerprofile.daemon.saved_state import SavedState
-from peerprofile.daemon.settings import Settings
+from peerprofile.daemon.config import membership
+from peerprofile.daemon.config.layers import configure
+from peerprofile.daemon.config.membership import Membership
+from peerprofile.daemon.config.settings import Settings
+from peerprofile.daemon.state import saved_state
+from peerprofile.daemon.state.saved_state import SavedState
 from peerprofile.errors import NotRunningError, PeerprofileError
 from peerprofile.net import keys
 from peerprofile.net.discovery.invites import Invite

@@ -1,1 +1,1 @@
-"""One running peer: settings, the run loop, the local API, metrics and the web page."""
+"""One running peer: its settings, its node in a swarm, and what it remembers."""

@@ -13,14 +13,16 @@ from typing import Any, Self
 
 from peerprofile import limits
 from peerprofile.crowd.storage import Crowds
-from peerprofile.daemon import leaving, members, membership, persistence, status
-from peerprofile.daemon.membership import Membership
+from peerprofile.daemon import leaving, members, status
+from peerprofile.daemon.config import membership
+from peerprofile.daemon.config.membership import Membership
+from peerprofile.daemon.config.port_mapping import is_agreed
+from peerprofile.daemon.config.ports import open_port, origin
+from peerprofile.daemon.config.settings import DEFAULT_API, DEFAULT_LISTEN, Settings
 from peerprofile.daemon.node import Node, Withdrawal
-from peerprofile.daemon.port_mapping import is_agreed
-from peerprofile.daemon.ports import open_port, origin
-from peerprofile.daemon.ratings_cache import RatingsCache
-from peerprofile.daemon.saved_state import SavedState
-from peerprofile.daemon.settings import DEFAULT_API, DEFAULT_LISTEN, Settings
+from peerprofile.daemon.state import persistence
+from peerprofile.daemon.state.ratings_cache import RatingsCache
+from peerprofile.daemon.state.saved_state import SavedState
 from peerprofile.errors import PeerprofileError
 from peerprofile.net import keys
 from peerprofile.net.discovery.invites import Invite

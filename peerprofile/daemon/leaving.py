@@ -4,11 +4,11 @@ import asyncio
 import time
 from contextlib import suppress
 
-from peerprofile.daemon import persistence
-from peerprofile.daemon.membership import Membership
+from peerprofile.daemon.config.membership import Membership
+from peerprofile.daemon.config.settings import DEFAULT_LISTEN
 from peerprofile.daemon.node import Node, Withdrawal
-from peerprofile.daemon.saved_state import SavedState
-from peerprofile.daemon.settings import DEFAULT_LISTEN
+from peerprofile.daemon.state import persistence
+from peerprofile.daemon.state.saved_state import SavedState
 from peerprofile.errors import PeerprofileError
 from peerprofile.net import keys
 from peerprofile.net.http.client import HttpClient

@@ -3,8 +3,8 @@
 import time
 from typing import Any
 
+from peerprofile.daemon.config.port_mapping import to_remember
 from peerprofile.daemon.daemon import Daemon
-from peerprofile.daemon.port_mapping import to_remember
 from peerprofile.net.interfaces import Reach, reach
 from peerprofile.store import state
 

@@ -14,8 +14,8 @@ from nacl.signing import SigningKey
 
 from peerprofile import limits
 from peerprofile.daemon import members
-from peerprofile.daemon.ballot_keeping import BallotKeeper
-from peerprofile.daemon.membership import Membership
+from peerprofile.daemon.config.membership import Membership
+from peerprofile.daemon.state.ballot_keeping import BallotKeeper
 from peerprofile.errors import PeerprofileError
 from peerprofile.net import keys
 from peerprofile.net.discovery.bootstrap import OUTCOMES, Bootstrap

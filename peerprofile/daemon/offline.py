@@ -8,9 +8,9 @@ from nacl.signing import SigningKey
 
 from peerprofile.crowd.storage import Crowds
 from peerprofile.daemon import members
-from peerprofile.daemon.ballot_keeping import BallotKeeper
-from peerprofile.daemon.config import configure
-from peerprofile.daemon.saved_state import SavedState
+from peerprofile.daemon.config.layers import configure
+from peerprofile.daemon.state.ballot_keeping import BallotKeeper
+from peerprofile.daemon.state.saved_state import SavedState
 from peerprofile.errors import NotRunningError
 from peerprofile.net import keys
 from peerprofile.protocol.absentee.carrier import Keeping

@@ -6,7 +6,7 @@ from typing import Any
 from peerprofile import __version__
 from peerprofile.daemon.members import profile_of
 from peerprofile.daemon.node import Node, Withdrawal
-from peerprofile.daemon.ratings_cache import RatingsCache
+from peerprofile.daemon.state.ratings_cache import RatingsCache
 from peerprofile.net.discovery.bootstrap import OUTCOMES
 from peerprofile.net.transport import Site
 

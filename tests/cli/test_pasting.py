@@ -5,9 +5,9 @@ import io
 import pytest
 from click.testing import CliRunner
 
-from peerprofile.daemon import membership
-from peerprofile.daemon.config import configure
-from peerprofile.daemon.saved_state import SavedState
+from peerprofile.daemon.config import membership
+from peerprofile.daemon.config.layers import configure
+from peerprofile.daemon.state.saved_state import SavedState
 from peerprofile.net.discovery.invites import Invite
 from peerprofile.protocol.addresses import Address
 from peerprofile.protocol.swarm import SwarmSettings

@@ -7,8 +7,8 @@ import time
 import pytest
 
 import peerprofile
-from peerprofile.daemon import consent
-from peerprofile.daemon.settings import Settings
+from peerprofile.daemon.config import consent
+from peerprofile.daemon.config.settings import Settings
 from peerprofile.recommender.query import Query
 from peerprofile.store import ratings
 from peerprofile.store.ballots import BallotFiles

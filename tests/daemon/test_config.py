@@ -3,8 +3,8 @@ import tomllib
 
 import pytest
 
-from peerprofile.daemon.config import configure
-from peerprofile.daemon.settings import SETTINGS
+from peerprofile.daemon.config.layers import configure
+from peerprofile.daemon.config.settings import SETTINGS
 from peerprofile.errors import PeerprofileError
 from peerprofile.store.folder import Folder
 from tests.support.packages import CHECKOUT

@@ -6,9 +6,9 @@ import shutil
 import pytest
 
 from peerprofile.client import Client
+from peerprofile.daemon.config.settings import Settings
 from peerprofile.daemon.daemon import Daemon
 from peerprofile.daemon.node import Node
-from peerprofile.daemon.settings import Settings
 from peerprofile.errors import NotRunningError
 from peerprofile.net import tasks
 from peerprofile.store import ratings, state

@@ -6,8 +6,8 @@ from statistics import fmean
 import numpy as np
 import pytest
 
+from peerprofile.daemon.config.settings import Settings
 from peerprofile.daemon.daemon import Daemon
-from peerprofile.daemon.settings import Settings
 from peerprofile.lab.eval import scoring
 from peerprofile.lab.eval.baselines import Central
 from peerprofile.lab.sim import simulation

@@ -9,7 +9,7 @@ import tracemalloc
 import pytest
 
 from peerprofile import limits
-from peerprofile.daemon import persistence
+from peerprofile.daemon.state import persistence
 from tests.support.daemons import until
 from tests.support.sockets import ask, http, member_of, open_files, post, posted, record, send
 from tests.support.wire import PING, POLL, PROFILE, Member

@@ -5,8 +5,8 @@ import os
 import pytest
 
 from peerprofile import limits
-from peerprofile.daemon import membership
-from peerprofile.daemon.settings import Settings
+from peerprofile.daemon.config import membership
+from peerprofile.daemon.config.settings import Settings
 from peerprofile.net.discovery.lan_proof import LanProof
 from peerprofile.net.http import client
 from peerprofile.net.http.server import RateLimiter

@@ -2,7 +2,7 @@
 
 import json
 
-from peerprofile.daemon.consent import WAITING_SECONDS
+from peerprofile.daemon.config.consent import WAITING_SECONDS
 from peerprofile.store import state
 from peerprofile.store.folder import Folder
 from tests.support.cli import cli

@@ -8,8 +8,8 @@ from contextlib import AsyncExitStack
 
 from peerprofile.api.server import serve_api
 from peerprofile.client import Client
+from peerprofile.daemon.config.settings import Settings
 from peerprofile.daemon.daemon import Daemon
-from peerprofile.daemon.settings import Settings
 from peerprofile.errors import NotRunningError
 from peerprofile.recommender.query import Query
 from peerprofile.store import ratings as stored

@@ -5,7 +5,7 @@ import time
 from aiohttp import web
 
 from peerprofile.api.arguments import body_of, daemon_of, field
-from peerprofile.daemon import consent
+from peerprofile.daemon.config import consent
 
 routes = web.RouteTableDef()
 

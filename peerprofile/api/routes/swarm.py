@@ -3,7 +3,7 @@
 from aiohttp import web
 
 from peerprofile.api.arguments import body_of, daemon_of, field, query_of, truth
-from peerprofile.daemon.settings import Settings
+from peerprofile.daemon.config.settings import Settings
 from peerprofile.daemon.status import withdrawal_json
 
 routes = web.RouteTableDef()

@@ -13,8 +13,8 @@ from typing import Any
 
 from peerprofile.api.server import serve_api
 from peerprofile.daemon import runtime
+from peerprofile.daemon.config.settings import Settings
 from peerprofile.daemon.daemon import Daemon
-from peerprofile.daemon.settings import Settings
 from peerprofile.errors import PeerprofileError
 from peerprofile.net.http.client import HttpClient
 from peerprofile.recommender.ranking import Recommendation, recommend

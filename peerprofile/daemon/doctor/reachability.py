@@ -4,7 +4,7 @@ import socket
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal
 
-from peerprofile.daemon.settings import DEFAULT_LISTEN
+from peerprofile.daemon.config.settings import DEFAULT_LISTEN
 from peerprofile.net.interfaces import Reach, reach
 from peerprofile.protocol.addresses import Address
 

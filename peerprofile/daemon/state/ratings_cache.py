@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
-from peerprofile.daemon.consent import Consent
-from peerprofile.daemon.saved_state import blocked_ids
+from peerprofile.daemon.config.consent import Consent
+from peerprofile.daemon.state.saved_state import blocked_ids
 from peerprofile.recommender.history import History
 from peerprofile.store import ratings, state
 from peerprofile.store.database import open_store

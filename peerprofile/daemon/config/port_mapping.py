@@ -1,7 +1,7 @@
 """Whether to ask the router for a port: the setting decides, or else the remembered choice."""
 
-from peerprofile.daemon.saved_state import SavedState
-from peerprofile.daemon.settings import Settings
+from peerprofile.daemon.config.settings import Settings
+from peerprofile.daemon.state.saved_state import SavedState
 from peerprofile.errors import PeerprofileError
 
 

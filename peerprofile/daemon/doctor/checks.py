@@ -9,18 +9,18 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from peerprofile.client import Client
-from peerprofile.daemon import membership
-from peerprofile.daemon.config import configure
-from peerprofile.daemon.membership import Membership
-from peerprofile.daemon.ports import open_port
-from peerprofile.daemon.reachability import (
+from peerprofile.daemon.config import membership
+from peerprofile.daemon.config.layers import configure
+from peerprofile.daemon.config.membership import Membership
+from peerprofile.daemon.config.ports import open_port
+from peerprofile.daemon.config.settings import DEFAULT_API, DEFAULT_LISTEN, Settings
+from peerprofile.daemon.doctor.reachability import (
     Level,
     diagnose_machine,
     diagnose_port_mapping,
     diagnose_reachability,
 )
-from peerprofile.daemon.saved_state import SavedState
-from peerprofile.daemon.settings import DEFAULT_API, DEFAULT_LISTEN, Settings
+from peerprofile.daemon.state.saved_state import SavedState
 from peerprofile.errors import NotRunningError, PeerprofileError
 from peerprofile.net.discovery.bootstrap import TRIAL_OUTCOMES, try_seeds
 from peerprofile.net.interfaces import Reach, reach

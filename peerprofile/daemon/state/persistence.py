@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from peerprofile import limits
-from peerprofile.daemon import saved_state
 from peerprofile.daemon.node import Node
-from peerprofile.daemon.saved_state import SavedState
+from peerprofile.daemon.state import saved_state
+from peerprofile.daemon.state.saved_state import SavedState
 from peerprofile.errors import PeerError, PeerprofileError
 from peerprofile.net.stats import Notices
 from peerprofile.net.tasks import in_thread

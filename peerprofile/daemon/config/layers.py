@@ -8,8 +8,14 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from peerprofile.daemon.saved_state import SavedState
-from peerprofile.daemon.settings import DEFAULT_API, DEFAULT_LISTEN, SETTINGS, Settings, checked
+from peerprofile.daemon.config.settings import (
+    DEFAULT_API,
+    DEFAULT_LISTEN,
+    SETTINGS,
+    Settings,
+    checked,
+)
+from peerprofile.daemon.state.saved_state import SavedState
 from peerprofile.errors import PeerprofileError
 from peerprofile.protocol.addresses import Address
 from peerprofile.store.folder import Folder

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self, TypeVar
 
-from peerprofile.daemon import consent
-from peerprofile.daemon.membership import Membership
+from peerprofile.daemon.config import consent
+from peerprofile.daemon.config.membership import Membership
 from peerprofile.protocol.addresses import Address
 from peerprofile.store import state
 from peerprofile.store.database import open_store, transaction

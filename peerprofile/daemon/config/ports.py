@@ -2,7 +2,7 @@
 
 import socket
 
-from peerprofile.daemon.saved_state import Port
+from peerprofile.daemon.state.saved_state import Port
 from peerprofile.errors import PeerprofileError
 from peerprofile.net.http.server import bind, bound_address
 from peerprofile.protocol.addresses import Address

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from peerprofile import limits
-from peerprofile.daemon.settings import Settings
+from peerprofile.daemon.config.settings import Settings
 from peerprofile.errors import PeerprofileError
 from peerprofile.net.discovery.invites import Invite, parse_join
 from peerprofile.net.keys import new_secret
