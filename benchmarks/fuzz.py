@@ -23,9 +23,10 @@ with atheris.instrument_imports(include=["peerprofile"]):
     from nacl.signing import SigningKey
 
     from peerprofile.errors import PeerError, PeerprofileError
-    from peerprofile.importers import own_export, xml_tables  # noqa: F401
+    from peerprofile.importers import own_export
     from peerprofile.importers.formats import read_ratings
     from peerprofile.importers.options import Options
+    from peerprofile.importers.readers import xml_tables  # noqa: F401
     from peerprofile.protocol.absentee.carrier import Keeping
     from peerprofile.protocol.codec import Codec, pack, unpack
     from peerprofile.protocol.messages import ANSWERS, Vote

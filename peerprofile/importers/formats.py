@@ -6,12 +6,14 @@ from pathlib import Path
 from typing import Protocol
 
 from peerprofile.errors import PeerprofileError
-from peerprofile.importers import own_export, own_table
-from peerprofile.importers.files import Given, InputFile, check_size, files_in
+from peerprofile.importers import own_export
+from peerprofile.importers.homemade import table as own_table
 from peerprofile.importers.intake import Intake
 from peerprofile.importers.options import Options
+from peerprofile.importers.readers.files import Given, InputFile, check_size, files_in
+from peerprofile.importers.readers.rows import Table
+from peerprofile.importers.readers.tables import NotRatings, TableReader, UnknownColumns
 from peerprofile.importers.report import Report
-from peerprofile.importers.rows import Table
 from peerprofile.importers.services import (
     boardgamegeek,
     bookwyrm,
@@ -34,7 +36,6 @@ from peerprofile.importers.services import (
     trakt_csv,
     yamtrack,
 )
-from peerprofile.importers.tables import NotRatings, TableReader, UnknownColumns
 from peerprofile.taste.ratings import Rating
 
 

@@ -7,13 +7,14 @@ from typing import NamedTuple
 from zlib import crc32
 
 from peerprofile.errors import PeerprofileError
-from peerprofile.importers import cells, limits
+from peerprofile.importers import limits
 from peerprofile.importers.options import Options, flag
 from peerprofile.importers.plays import Plays
 from peerprofile.importers.questions import Question
+from peerprofile.importers.readers.rows import BadRow, LeftOut, Row, Table
 from peerprofile.importers.report import FileRead, Guess, Report, Sample, SkippedRow
-from peerprofile.importers.rows import BadRow, LeftOut, Row, Table
-from peerprofile.importers.scales import Scale, plausible
+from peerprofile.importers.values import cells
+from peerprofile.importers.values.scales import Scale, plausible
 from peerprofile.taste.items import Item
 from peerprofile.taste.matching import has_own_id
 from peerprofile.taste.merging import RatingSet

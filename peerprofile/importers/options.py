@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from peerprofile.errors import PeerprofileError
-from peerprofile.importers.decoding import check_encoding
+from peerprofile.importers.readers.decoding import check_encoding
 from peerprofile.taste.items import KINDS
 
 COLUMN_OPTIONS = ("title_column", "rating_column", "year_column", "author_column", "id_column")

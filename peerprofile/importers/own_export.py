@@ -5,9 +5,9 @@ import io
 import json
 from collections.abc import Iterable
 
-from peerprofile.importers import cells
 from peerprofile.importers.intake import Intake
-from peerprofile.importers.rows import BadRow, Row, Table, column
+from peerprofile.importers.readers.rows import BadRow, Row, Table, column
+from peerprofile.importers.values import cells
 from peerprofile.taste.items import Item
 from peerprofile.taste.ratings import Rating
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from peerprofile.importers.intake import Intake
 from peerprofile.importers.questions import Question, listed
-from peerprofile.importers.rows import Row, Table
+from peerprofile.importers.readers.rows import Row, Table
 
 # People that a question offers. A data set has many more, and is not read to its end for this.
 _CHOICES = 20

@@ -4,8 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 
-from peerprofile.importers import cells, credits
-from peerprofile.importers.rows import BadRow, LeftOut
+from peerprofile.importers.readers.rows import BadRow, LeftOut
+from peerprofile.importers.values import cells, credits
 from peerprofile.taste.items import Item
 from peerprofile.taste.ratings import DEFAULT_LIKE, MOST_STARS, Rating
 from peerprofile.taste.titles import normalise, number_style, without_thousands

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from peerprofile.importers import cells
 from peerprofile.importers.intake import Intake, LocalId, Scored
-from peerprofile.importers.rows import LeftOut, Row, Table
-from peerprofile.importers.scales import Scale
+from peerprofile.importers.readers.rows import LeftOut, Row, Table
+from peerprofile.importers.values import cells
+from peerprofile.importers.values.scales import Scale
 from peerprofile.taste.items import Item
 
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import IO
 
 from peerprofile.importers import own_export
-from peerprofile.importers.files import Given
 from peerprofile.importers.formats import read_ratings
 from peerprofile.importers.options import Options
+from peerprofile.importers.readers.files import Given
 from peerprofile.importers.report import Report
 from peerprofile.store import ratings
 from peerprofile.store.database import open_store

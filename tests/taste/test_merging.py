@@ -1,4 +1,4 @@
-from peerprofile.importers.books import book
+from peerprofile.importers.values.books import book
 from peerprofile.taste.items import Item
 from peerprofile.taste.merging import RatingSet
 from peerprofile.taste.ratings import Rating

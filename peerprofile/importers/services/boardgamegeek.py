@@ -1,8 +1,8 @@
 """Reads BoardGameGeek's collection export, which is out of 10."""
 
-from peerprofile.importers import cells
-from peerprofile.importers.rows import Row
+from peerprofile.importers.readers.rows import Row
 from peerprofile.importers.service import Service
+from peerprofile.importers.values import cells
 from peerprofile.taste.items import Item
 
 

@@ -1,8 +1,8 @@
 """Reads Criticker's CSV and XML. Each person there picks a scale, up to 100, and 0 is a score."""
 
-from peerprofile.importers import cells
-from peerprofile.importers.rows import Row
+from peerprofile.importers.readers.rows import Row
 from peerprofile.importers.service import Service
+from peerprofile.importers.values import cells
 from peerprofile.taste.items import Item
 
 

@@ -1,8 +1,8 @@
 """Reads Goodreads' library export, which is out of 5."""
 
-from peerprofile.importers import books
-from peerprofile.importers.rows import Row, column
+from peerprofile.importers.readers.rows import Row, column
 from peerprofile.importers.service import Service
+from peerprofile.importers.values import books
 from peerprofile.taste.items import Item
 
 _BEGUN = {"read", "currentlyreading", "didnotfinish", "dnf", "abandoned"}

@@ -2,10 +2,10 @@
 
 from functools import lru_cache
 
-from peerprofile.importers import cells
 from peerprofile.importers.intake import Intake, Scored
-from peerprofile.importers.rows import LeftOut, Row, Table, column
-from peerprofile.importers.scales import Scale
+from peerprofile.importers.readers.rows import LeftOut, Row, Table, column
+from peerprofile.importers.values import cells
+from peerprofile.importers.values.scales import Scale
 from peerprofile.taste.items import Item
 
 _RATING = ("yourrating", "yourated")

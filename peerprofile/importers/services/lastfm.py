@@ -1,7 +1,7 @@
 """Reads Last.fm's plays, a row for each, as the common export tools write them."""
 
 from peerprofile.importers.intake import Intake
-from peerprofile.importers.rows import BadRow, Row, Table
+from peerprofile.importers.readers.rows import BadRow, Row, Table
 
 _ARTIST = ("artist", "artistname", "artist.text", "artist.name")
 _PLAY = ("track", "trackname", "uts", "utctime", "artistmbid", "playcount", "artist.mbid")

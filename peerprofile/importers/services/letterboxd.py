@@ -3,9 +3,9 @@
 import re
 
 from peerprofile.errors import PeerprofileError
-from peerprofile.importers import cells
 from peerprofile.importers.intake import Intake, Scored
-from peerprofile.importers.rows import Row, Table
+from peerprofile.importers.readers.rows import Row, Table
+from peerprofile.importers.values import cells
 from peerprofile.taste.ratings import Rating
 
 _HEART_STARS = 4.0

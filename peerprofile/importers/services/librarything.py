@@ -1,8 +1,8 @@
 """Reads LibraryThing's catalogue export, which is out of 5, in halves."""
 
-from peerprofile.importers import books, cells
-from peerprofile.importers.rows import Row
+from peerprofile.importers.readers.rows import Row
 from peerprofile.importers.service import Service
+from peerprofile.importers.values import books, cells
 from peerprofile.taste.items import Item
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from peerprofile.importers.intake import Intake
 from peerprofile.importers.plays import check_length
-from peerprofile.importers.rows import Row, Table
+from peerprofile.importers.readers.rows import Row, Table
 
 
 def recognises(columns: frozenset[str]) -> bool:

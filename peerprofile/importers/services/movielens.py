@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from peerprofile.errors import PeerprofileError
-from peerprofile.importers import cells
-from peerprofile.importers.decoding import Text
-from peerprofile.importers.files import InputFile, files_in, reading
 from peerprofile.importers.intake import Intake
 from peerprofile.importers.questions import Question
-from peerprofile.importers.rows import BadRow, Row, Table
-from peerprofile.importers.tables import NotRatings, TableReader
+from peerprofile.importers.readers.decoding import Text
+from peerprofile.importers.readers.files import InputFile, files_in, reading
+from peerprofile.importers.readers.rows import BadRow, Row, Table
+from peerprofile.importers.readers.tables import NotRatings, TableReader
+from peerprofile.importers.values import cells
 from peerprofile.taste.items import Item
 from peerprofile.taste.ratings import Rating
 

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from peerprofile.importers import cells
 from peerprofile.importers.intake import Intake
-from peerprofile.importers.rows import Row, Table, column
+from peerprofile.importers.readers.rows import Row, Table, column
 from peerprofile.importers.service import Service
+from peerprofile.importers.values import cells
 from peerprofile.taste.items import Item
 
 _BEGUN = {"completed", "watching", "reading", "onhold", "dropped", "1", "2", "3", "4"}

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from peerprofile.importers import cells
 from peerprofile.importers.intake import Intake, Scored
 from peerprofile.importers.people import rows_of_one_person
-from peerprofile.importers.rows import LeftOut, Row, Table
+from peerprofile.importers.readers.rows import LeftOut, Row, Table
+from peerprofile.importers.values import cells
 from peerprofile.taste.items import SCREEN_KINDS
 
 # Down, up and two up, as stars.

@@ -2,9 +2,9 @@
 
 import html
 
-from peerprofile.importers import cells
-from peerprofile.importers.rows import Row
+from peerprofile.importers.readers.rows import Row
 from peerprofile.importers.service import Service
+from peerprofile.importers.values import cells
 from peerprofile.taste.items import Item
 
 

@@ -2,10 +2,10 @@
 
 from collections import Counter
 
-from peerprofile.importers import cells
 from peerprofile.importers.intake import Intake
 from peerprofile.importers.plays import check_length
-from peerprofile.importers.rows import BadRow, LeftOut, Row, Table
+from peerprofile.importers.readers.rows import BadRow, LeftOut, Row, Table
+from peerprofile.importers.values import cells
 
 _ARTIST = ("mastermetadataalbumartistname", "artistname")
 _SPOKEN = ("episodeshowname", "episodename", "podcastname", "audiobooktitle", "audiobookname")

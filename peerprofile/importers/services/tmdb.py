@@ -1,8 +1,8 @@
 """Reads TMDb's export of ratings, which is out of 10. Its `Rating` column is the public's."""
 
-from peerprofile.importers import cells
-from peerprofile.importers.rows import Row, column
+from peerprofile.importers.readers.rows import Row, column
 from peerprofile.importers.service import Service
+from peerprofile.importers.values import cells
 from peerprofile.taste.items import Item
 
 

@@ -1,9 +1,9 @@
 """Reads Trakt's JSON files: of ratings out of 10, of what was watched, and of much else."""
 
-from peerprofile.importers import cells
 from peerprofile.importers.intake import Intake, Scored
-from peerprofile.importers.rows import LeftOut, Row, Table
-from peerprofile.importers.scales import Scale
+from peerprofile.importers.readers.rows import LeftOut, Row, Table
+from peerprofile.importers.values import cells
+from peerprofile.importers.values.scales import Scale
 from peerprofile.taste.items import Item
 
 _WATCHED = ("watchedat", "lastwatchedat", "plays")

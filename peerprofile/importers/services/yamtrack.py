@@ -1,8 +1,8 @@
 """Reads Yamtrack's export, which is out of 10. It gives no years, so ids tell remakes apart."""
 
-from peerprofile.importers import cells
-from peerprofile.importers.rows import BadRow, Row, column
+from peerprofile.importers.readers.rows import BadRow, Row, column
 from peerprofile.importers.service import Service
+from peerprofile.importers.values import cells
 from peerprofile.taste.items import Item
 
 _KINDS = {

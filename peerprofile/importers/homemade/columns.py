@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from peerprofile.importers.options import Options
-from peerprofile.importers.rows import column
+from peerprofile.importers.readers.rows import column
 
 # Words for a kind, as the heading of the titles or in a column of kinds.
 KIND_WORDS = {

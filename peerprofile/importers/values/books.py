@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from peerprofile.importers import cells
-from peerprofile.importers.rows import column
+from peerprofile.importers.readers.rows import column
+from peerprofile.importers.values import cells
 from peerprofile.taste.authors import co_author_ids
 from peerprofile.taste.items import Item
 from peerprofile.taste.titles import natural, tidy

@@ -7,10 +7,7 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 
-from peerprofile.importers import books, cells
-from peerprofile.importers.intake import SAMPLES, Intake, Scored
-from peerprofile.importers.options import Options, flag
-from peerprofile.importers.own_columns import (
+from peerprofile.importers.homemade.columns import (
     ARTIST,
     GAME_MAKER,
     KIND_WORDS,
@@ -19,10 +16,13 @@ from peerprofile.importers.own_columns import (
     layout_of,
     named_columns,
 )
+from peerprofile.importers.intake import SAMPLES, Intake, Scored
+from peerprofile.importers.options import Options, flag
 from peerprofile.importers.people import rows_of_one_person
 from peerprofile.importers.questions import Question, listed
-from peerprofile.importers.rows import BadRow, Row, Table, column
-from peerprofile.importers.scales import Scale, plausible
+from peerprofile.importers.readers.rows import BadRow, Row, Table, column
+from peerprofile.importers.values import books, cells
+from peerprofile.importers.values.scales import Scale, plausible
 from peerprofile.taste.items import SCREEN_KINDS, Item
 from peerprofile.taste.matching import is_opaque
 from peerprofile.taste.ratings import DEFAULT_LIKE, MOST_STARS, Rating

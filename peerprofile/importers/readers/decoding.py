@@ -8,7 +8,7 @@ from typing import IO
 
 from peerprofile.errors import PeerprofileError
 from peerprofile.importers import limits
-from peerprofile.importers.files import reading
+from peerprofile.importers.readers.files import reading
 
 _CHUNK = 2**16
 # Valid runs after which a file is plainly UTF-8, and counting them would only cost time.

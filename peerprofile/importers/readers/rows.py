@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from peerprofile.importers.files import InputFile
+from peerprofile.importers.readers.files import InputFile
 from peerprofile.taste.titles import words
 
 # Whether some importer reads a table with these columns.

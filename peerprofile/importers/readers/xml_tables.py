@@ -7,9 +7,9 @@ from xml.parsers import expat
 
 from peerprofile.errors import PeerprofileError
 from peerprofile.importers import limits
-from peerprofile.importers.decoding import Text
-from peerprofile.importers.files import InputFile
-from peerprofile.importers.rows import Row, Table, column
+from peerprofile.importers.readers.decoding import Text
+from peerprofile.importers.readers.files import InputFile
+from peerprofile.importers.readers.rows import Row, Table, column
 
 # XML forbids these, yet services copy them from reviews into their exports.
 _CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

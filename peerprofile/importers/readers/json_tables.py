@@ -8,9 +8,9 @@ from typing import Any
 
 from peerprofile.errors import PeerprofileError
 from peerprofile.importers import limits
-from peerprofile.importers.decoding import Text
-from peerprofile.importers.files import InputFile
-from peerprofile.importers.rows import Recognise, Row, Table, column
+from peerprofile.importers.readers.decoding import Text
+from peerprofile.importers.readers.files import InputFile
+from peerprofile.importers.readers.rows import Recognise, Row, Table, column
 
 _BETWEEN = re.compile(r"[\s,\ufeff]*")
 _DECODER = json.JSONDecoder(strict=False)

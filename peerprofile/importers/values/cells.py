@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
-from peerprofile.importers.rows import BadRow, Row, as_text, column
+from peerprofile.importers.readers.rows import BadRow, Row, as_text, column
 from peerprofile.taste.items import YEARS, Item
 from peerprofile.taste.ratings import FEWEST_STARS, MOST_STARS
 from peerprofile.taste.titles import natural, tidy

@@ -8,12 +8,12 @@ from itertools import chain, islice
 
 from peerprofile.errors import PeerprofileError
 from peerprofile.importers import limits
-from peerprofile.importers.decoding import Text
-from peerprofile.importers.files import InputFile, reading
-from peerprofile.importers.json_tables import json_table
 from peerprofile.importers.questions import Question, listed
-from peerprofile.importers.rows import Recognise, Row, Table, column
-from peerprofile.importers.workbooks import sheets
+from peerprofile.importers.readers.decoding import Text
+from peerprofile.importers.readers.files import InputFile, reading
+from peerprofile.importers.readers.json_tables import json_table
+from peerprofile.importers.readers.rows import Recognise, Row, Table, column
+from peerprofile.importers.readers.workbooks import sheets
 
 _Line = tuple[int, list[str]]
 
@@ -93,7 +93,7 @@ class TableReader:
         if _JSON.match(text.start):
             return self._checked(json_table(file, text, self.recognise))
         if _XML.match(text.start):
-            from peerprofile.importers.xml_tables import xml_table  # few imports need expat
+            from peerprofile.importers.readers.xml_tables import xml_table  # few imports need expat
 
             return self._checked(xml_table(file, text))
         csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_LENGTH))

@@ -7,8 +7,8 @@ from typing import IO
 
 from peerprofile.errors import PeerprofileError
 from peerprofile.importers import limits
-from peerprofile.importers.files import check_zip, reading
-from peerprofile.importers.rows import as_text
+from peerprofile.importers.readers.files import check_zip, reading
+from peerprofile.importers.readers.rows import as_text
 
 _CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{0,9})([0-9]{1,12})""")
 

@@ -1,0 +1,1 @@
+"""What the text in a cell means: scores and their scales, titles, books and credits."""
