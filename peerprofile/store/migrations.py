@@ -32,5 +32,18 @@ STEPS: tuple[tuple[str, ...], ...] = (
         # What the last import changed, so that it can be undone. `was` is a rating's row from
         # before it, as JSON, or NULL if the import added the rating.
         "CREATE TABLE last_import (number INTEGER PRIMARY KEY, was TEXT)",
+        "ALTER TABLE ratings ADD COLUMN genres TEXT NOT NULL DEFAULT '[]'",
+        # `imported` marks what the last import added.
+        """CREATE TABLE watchlist (
+            number INTEGER PRIMARY KEY,
+            kind TEXT NOT NULL,
+            title TEXT NOT NULL,
+            year INTEGER,
+            author TEXT,
+            ids TEXT NOT NULL,
+            aliases TEXT NOT NULL,
+            genres TEXT NOT NULL,
+            imported INTEGER NOT NULL
+        )""",
     ),
 )
