@@ -1,0 +1,155 @@
+"""The followed sources and their last results, as small files in `sources/`.
+
+They stay out of SQLite, so that no copy of the store holds a credential, and so that a sync that
+finds nothing new leaves the store untouched.
+"""
+
+import json
+import os
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+from peerprofile import system
+from peerprofile.errors import PeerprofileError
+from peerprofile.store.folder import Folder
+
+LABELS = {
+    "letterboxd": "Letterboxd",
+    "goodreads": "Goodreads",
+    "jellyfin": "Jellyfin",
+    "plex": "Plex",
+    "subsonic": "Subsonic",
+    "listenbrainz": "ListenBrainz",
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    """A service that is read again and again. Only `login` is secret."""
+
+    name: str
+    service: str
+    address: str
+    user: str | None = None
+    private: bool = False
+    playlist: bool = False
+    # The server's id of our playlist. It outlasts turning the playlist off.
+    playlist_id: str | None = None
+    # A private certificate authority, as PEM.
+    ca: str | None = None
+    login: dict[str, str] = field(default_factory=dict, repr=False)
+
+
+@dataclass(frozen=True)
+class Result:
+    """How a source's last sync went. Times are Unix times, of the start of a fetch."""
+
+    tried: float | None = None
+    synced: float | None = None
+    failure: str | None = None
+    message: str = "It has not been synced yet."
+    report: dict[str, Any] | None = None
+    failures_in_a_row: int = 0
+    # The service asked to be left alone until then.
+    not_before: float = 0
+
+
+Record = TypeVar("Record", Source, Result)
+
+
+def names(folder: Folder) -> list[str]:
+    try:
+        files = os.listdir(_directory(folder))
+    except OSError:
+        return []
+    return sorted(file.removesuffix(".json") for file in files if file.endswith(".json"))
+
+
+def read(folder: Folder, name: str) -> Source:
+    if name not in (known := names(folder)):
+        advice = f"You follow {', '.join(known)}." if known else "You follow nothing."
+        raise PeerprofileError(f"No source has that name. {advice}")
+    source = _parse(Source, folder.read(_directory(folder) / f"{name}.json"))
+    if not (source and source.name == name and source.service in LABELS):
+        raise PeerprofileError(
+            f"Its file is damaged. Run `peerprofile unfollow {name}`, and follow it again."
+        )
+    return source
+
+
+def readable(folder: Folder) -> list[Source]:
+    found = []
+    for name in names(folder):
+        with suppress(PeerprofileError):
+            found.append(read(folder, name))
+    return found
+
+
+def write(folder: Folder, source: Source) -> None:
+    try:
+        _directory(folder).mkdir(mode=0o700, exist_ok=True)
+    except OSError as error:
+        raise PeerprofileError(f"Cannot make {_directory(folder)}: {error.strerror}.") from None
+    folder.write(_directory(folder) / f"{source.name}.json", json.dumps(asdict(source)))
+
+
+def remove(folder: Folder, name: str) -> None:
+    """Delete a source's files, with any draft that a crash has left."""
+    for file in _directory(folder).glob(f"{name}.*"):
+        try:
+            system.remove(file)
+        except FileNotFoundError:
+            pass
+        except OSError as error:
+            raise PeerprofileError(f"Cannot delete {file}: {error.strerror}.") from None
+
+
+def result_of(folder: Folder, name: str) -> Result:
+    with suppress(PeerprofileError):
+        return _parse(Result, folder.read(_directory(folder) / f"{name}.result")) or Result()
+    return Result()
+
+
+def record(folder: Folder, name: str, result: Result) -> None:
+    folder.write(_directory(folder) / f"{name}.result", json.dumps(asdict(result)))
+
+
+def describe(folder: Folder) -> list[dict[str, Any]]:
+    """Each source with its last result, as the API's JSON."""
+    described = []
+    for name in names(folder):
+        try:
+            source, result = read(folder, name), result_of(folder, name)
+        except PeerprofileError as error:
+            source = Source(name, name.partition("-")[0], "")
+            result = Result(failure="damaged", message=str(error))
+        described.append(to_json(source, result))
+    return described
+
+
+def to_json(source: Source, result: Result) -> dict[str, Any]:
+    shown = ("name", "service", "address", "user", "private", "playlist")
+    return (
+        {name: getattr(source, name) for name in shown}
+        | {"label": LABELS.get(source.service, source.service)}
+        | {name: getattr(result, name) for name in ("tried", "synced", "failure", "message")}
+        | {"report": result.report}
+    )
+
+
+def complaint(described: dict[str, Any]) -> str:
+    """A failing source in one line."""
+    return "The source {name} is failing ({failure}). {message}".format(**described)
+
+
+def _directory(folder: Folder) -> Path:
+    return folder.path / "sources"
+
+
+def _parse(kind: type[Record], text: str | None) -> Record | None:
+    try:
+        return kind(**json.loads(text or ""))
+    except (ValueError, TypeError):
+        return None
