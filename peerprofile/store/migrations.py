@@ -29,6 +29,17 @@ STEPS: tuple[tuple[str, ...], ...] = (
         # This fails on a damaged rating, so that such a store is left untouched.
         "SELECT count(json(ids)), count(json(aliases)) FROM ratings",
         "ALTER TABLE ratings ADD COLUMN guessed INTEGER NOT NULL DEFAULT 0",
+        # For syncing sources: edits.py, ledger.py and library.py explain these three.
+        "CREATE TABLE edits (key BLOB PRIMARY KEY, at REAL, what TEXT) WITHOUT ROWID",
+        # Ratings from before this step have no dates, so they count as imported at this moment.
+        "INSERT INTO edits VALUES (x'', strftime('%s', 'now'), 'imported')",
+        """CREATE TABLE ledger (
+            source TEXT, key BLOB, stars REAL, inferred INTEGER, at REAL, held BLOB,
+            PRIMARY KEY (source, key)
+        ) WITHOUT ROWID""",
+        """CREATE TABLE library (
+            source TEXT, block INTEGER, digest BLOB, holdings TEXT, PRIMARY KEY (source, block)
+        )""",
         # What the last import changed, so that it can be undone. `was` is a rating's row from
         # before it, as JSON, or NULL if the import added the rating.
         "CREATE TABLE last_import (number INTEGER PRIMARY KEY, was TEXT)",
