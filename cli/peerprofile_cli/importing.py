@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from peerprofile.errors import PeerprofileError
-from peerprofile.store import ratings
 from peerprofile.store.database import open_store
 from peerprofile.store.folder import Folder
 from peerprofile.taste.items import KINDS
@@ -55,7 +54,7 @@ def _column_option(name: str, holds: str, **settings: Any) -> Callable[[Any], An
 def import_files(
     files: tuple[str, ...], undo: bool, as_json: bool, folder: Folder, **flags: Any
 ) -> None:
-    """Read the ratings in a service's export or your own table.
+    """Read the ratings and watchlist in a service's export or your own table.
 
     \b
     Films and series: Letterboxd, IMDb, TMDb, Trakt, Simkl, Yamtrack,
@@ -75,7 +74,7 @@ def import_files(
     if not files and sys.stdin.isatty():
         raise click.UsageError("Name a file, zip or folder to import")
     report = _import(folder, files or ("-",), flags, as_json)
-    if report.changed and not report.dry_run:
+    if (report.changed or report.newly_wanted) and not report.dry_run:
         tell_daemon(folder)
     if as_json:
         print_json(report.to_json())
@@ -131,8 +130,10 @@ def _can_be_read_again(name: str) -> bool:
 
 
 def _undo(folder: Folder, as_json: bool) -> None:
+    from peerprofile.store.transfer import undo_import
+
     with open_store(folder) as db:
-        undone = ratings.undo_import(db)
+        undone = undo_import(db)
     tell_daemon(folder)
     if as_json:
         print_json(undone)
@@ -168,8 +169,12 @@ def _say_files(report: "Report") -> None:
 
 
 def _say_skipped(report: "Report") -> None:
+    from peerprofile.importers.report import ONLY_WANTED
+
     several = sum(bool(file.format) for file in report.files) > 1
     for reason, count in report.reasons.most_common():
+        if reason == ONLY_WANTED:
+            continue
         rows = [row for row in report.skipped_rows if row.reason == reason]
         places = [f"{_short(r.file)}:{r.row}" if several else f"row {r.row}" for r in rows]
         where = f" ({_some(places, count)})" if rows else ""
@@ -232,9 +237,14 @@ def _say_result(report: "Report", private: bool) -> None:
     taken = counted(report.imported, "private rating" if private else "rating")
     if report.seen:
         taken += f", and {counted(report.seen, 'item')} seen but not rated"
-    say(f"{'Would import' if report.dry_run else 'Imported'} {taken}.")
+    if report.imported or report.seen or not report.wants:
+        say(f"{'Would import' if report.dry_run else 'Imported'} {taken}.")
     if report.changed < report.imported + report.seen - len(report.joins.held_back):
         say(f"New or changed: {report.changed:,}. You had the rest already.")
+    if report.wants:
+        new, held = report.newly_wanted, len(report.wants) - report.newly_wanted
+        put = f"{'Would put' if report.dry_run else 'Put'} {counted(new, 'item')} on your watchlist"
+        say(put + (f", which had {held:,} already." if held else "."))
     if report.dry_run:
         say("Nothing was written.")
 

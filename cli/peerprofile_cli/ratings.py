@@ -201,7 +201,7 @@ def _notes(rating: Rating) -> str:
 @click.option("--json", "as_json", is_flag=True, help="Write JSON. [default: if FILE is .json]")
 @data_option
 def export(file: Path | None, as_json: bool, folder: Folder) -> None:
-    """Write your ratings as CSV or JSON that `import` reads back.
+    """Write your ratings and watchlist as CSV or JSON that `import` reads back.
 
     Private items are included. Without FILE, it goes to standard output.
     """

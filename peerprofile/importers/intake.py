@@ -19,6 +19,7 @@ from peerprofile.taste.items import Item
 from peerprofile.taste.matching import has_own_id
 from peerprofile.taste.merging import RatingSet
 from peerprofile.taste.ratings import Rating
+from peerprofile.taste.wants import Want, joined
 
 # Rows shown with a guess or a question.
 SAMPLES = 3
@@ -46,6 +47,7 @@ class Scored(NamedTuple):
     day: str | None = None
     private: bool = False
     guessed: bool = False
+    genres: tuple[str, ...] = ()
 
 
 class Intake:
@@ -58,6 +60,7 @@ class Intake:
         # The options that applied to some file.
         self.used: set[str] = set()
         self._rows = 0
+        self._wants: list[Want] = []
         self._taken: list[Rating] = []
         self._guessed: list[Rating] = []
         self._history: list[tuple[str, Rating]] = []
@@ -106,6 +109,10 @@ class Intake:
         """Take a rating whose stars need no scale."""
         self._taken.append(rating)
 
+    def want(self, item: Item, genres: tuple[str, ...] = ()) -> None:
+        """Take an item for the watchlist. `finish` puts these in the report."""
+        self._wants.append(Want(item, genres))
+
     def guess(
         self, file: str, option: str, value: str | float, ratings: list[tuple[int, Rating]]
     ) -> None:
@@ -136,6 +143,8 @@ class Intake:
         ratings = list(collection.ratings.values())
         rated = Counter(rating.stars is not None for rating in ratings)
         self.report.imported, self.report.seen = rated[True], rated[False]
+        unrated = (want for want in self._wants if collection.number_of(want.item) is None)
+        self.report.wants = list(joined({}, unrated).values())
         self.report.note_joins(collection.joins)
         self._warn_of_unused_options()
         return ratings
@@ -145,11 +154,10 @@ class Intake:
     ) -> list[tuple[int, Rating]]:
         best = self._best_score(file, scored, scale)
         ratings = []
-        for number, (item, score, _, day, private, guessed) in _told_apart(scored):
+        for number, (item, score, _, day, private, guessed, genres) in _told_apart(scored):
             try:
-                rating = Rating(
-                    item, score and cells.as_stars(score, best), private, guessed=guessed
-                )
+                stars = score and cells.as_stars(score, best)
+                rating = Rating(item, stars, private, guessed=guessed, genres=genres)
             except BadRow as bad:
                 self._skip(file, number, bad)
                 continue
@@ -192,7 +200,7 @@ class Intake:
 
     def _check_size(self, file: FileRead, pending: int) -> None:
         held = len(self._taken) + len(self._guessed) + len(self._history) + len(self.plays)
-        if pending + held > limits.RATINGS:
+        if pending + held + len(self._wants) > limits.RATINGS:
             raise _too_many(file, f"{limits.RATINGS:,} ratings")
 
     def _warn_of_unused_options(self) -> None:

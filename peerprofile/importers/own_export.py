@@ -10,6 +10,7 @@ from peerprofile.importers.readers.rows import BadRow, Row, Table, column
 from peerprofile.importers.values import cells
 from peerprofile.taste.items import Item
 from peerprofile.taste.ratings import Rating
+from peerprofile.taste.wants import Want
 
 _FLAGS = ("private", "dismissed", "inferred")
 _COLUMNS = (
@@ -23,20 +24,25 @@ _COLUMNS = (
     "ids",
     "aliases",
     "guessed",
+    "genres",
+    "wanted",
 )
+# What a wanted item's kind starts with. A reader that knows nothing of the watchlist, as release
+# 0.1.0 does not, then passes over the row. Otherwise it would take the item for one that was seen.
+_WANTED = "wanted "
 # A spreadsheet runs a cell that starts with one of these, or drops the apostrophe.
 _NOT_TEXT = ("=", "+", "-", "@", "'")
 
 
-def to_json(ratings: Iterable[Rating]) -> str:
-    return json.dumps(list(map(_record, ratings)), indent=2, ensure_ascii=False) + "\n"
+def to_json(ratings: Iterable[Rating], wants: Iterable[Want] = ()) -> str:
+    return json.dumps(_records(ratings, wants), indent=2, ensure_ascii=False) + "\n"
 
 
-def to_csv(ratings: Iterable[Rating]) -> str:
+def to_csv(ratings: Iterable[Rating], wants: Iterable[Want] = ()) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(_COLUMNS)
-    writer.writerows(map(_cell, _record(rating).values()) for rating in ratings)
+    writer.writerows(map(_cell, record.values()) for record in _records(ratings, wants))
     return text.getvalue()
 
 
@@ -51,28 +57,42 @@ def read(table: Table, intake: Intake) -> None:
         return cell[1:] if is_guarded else cell
 
     def read_row(row: Row) -> None:
+        kind = row.get("kind").lower()
         try:
+            genres = cells.genres(",".join(_list(row, "genres")))
             item = Item(
-                column(row.get("kind")),
+                column(kind.removeprefix(_WANTED)),
                 text(row, "title"),
                 cells.year(row.get("year")),
                 text(row, "author") or None,
                 _list(row, "ids"),
                 _list(row, "aliases"),
             )
-        except (ValueError, RecursionError):
+        except (ValueError, TypeError, RecursionError):
             raise BadRow("not an item as `peerprofile export` writes one") from None
+        stars = _stars(row.get("stars"))
+        if kind.startswith(_WANTED) and stars is None:
+            intake.want(item, genres)
+            return
         flags = {flag: cells.is_yes(row.get(flag)) for flag in (*_FLAGS, "guessed")}
-        intake.take(Rating(item, _stars(row.get("stars")), **flags))
+        intake.take(Rating(item, stars, genres=genres, **flags))
 
     intake.read(table, "peerprofile", read_row)
+
+
+def _records(ratings: Iterable[Rating], wants: Iterable[Want]) -> list[dict[str, object]]:
+    wanted = (Rating(want.item, None, private=True, genres=want.genres) for want in wants)
+    return [
+        *map(_record, ratings),
+        *(_record(each) | {"kind": _WANTED + each.item.kind, "wanted": True} for each in wanted),
+    ]
 
 
 def _record(rating: Rating) -> dict[str, object]:
     item = rating.item
     about = (item.kind, item.title, item.year, item.author, item.ids, item.aliases)
     values = (rating.name, rating.stars, rating.private, rating.dismissed, rating.inferred, *about)
-    return dict(zip(_COLUMNS, (*values, rating.guessed), strict=True))
+    return dict(zip(_COLUMNS, (*values, rating.guessed, rating.genres, False), strict=True))
 
 
 def _cell(value: object) -> object:

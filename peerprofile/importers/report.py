@@ -7,6 +7,10 @@ from typing import Any
 from peerprofile.importers import limits
 from peerprofile.taste.merging import Joins
 from peerprofile.taste.ratings import Rating
+from peerprofile.taste.wants import Want
+
+# A row that gives no rating counts as skipped, even if its item goes on the watchlist.
+ONLY_WANTED = "not rated, but on your watchlist"
 
 
 @dataclass
@@ -54,7 +58,10 @@ class Report:
     # Distinct items with stars, and distinct items seen but not rated.
     imported: int = 0
     seen: int = 0
-    # Items that are new to the store, or differ from what it held.
+    # Distinct items for the watchlist, and how many of them are new to it or changed.
+    wants: list[Want] = field(default_factory=list)
+    newly_wanted: int = 0
+    # Rated or seen items that are new to the store, or differ from what it held.
     changed: int = 0
     dry_run: bool = False
     files: list[FileRead] = field(default_factory=list)
@@ -86,6 +93,8 @@ class Report:
             "imported": self.imported,
             "skipped": self.skipped,
             "seen": self.seen,
+            "wanted": len(self.wants),
+            "newly_wanted": self.newly_wanted,
             "changed": self.changed,
             "dry_run": self.dry_run,
             "files": list(map(asdict, self.files)),

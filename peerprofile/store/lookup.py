@@ -4,6 +4,7 @@ import re
 import sqlite3
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from typing import Any
 
 from peerprofile.crowd.catalogue import Catalogue
@@ -54,6 +55,46 @@ class Lookup:
     def dismiss(self, typed: str) -> Rating:
         return ratings.dismiss(self._db, self._full_name(typed))
 
+    def identify(self, typed: str, *, as_typed: bool = False) -> Item:
+        """The item that a person means, as a crowd or a friend spells it.
+
+        Unlike a rating, it may be given by its title alone. A full name that nothing here knows
+        is taken, since it may be a new film, unless it is a near miss of one from the same year.
+        """
+        item = ratings.parsed(self._full_name(typed))
+        if listing := self._catalogue.lookup(item):
+            return replace(listing.item, ids=item.ids, aliases=())
+        if as_typed or item.ids:
+            return item
+        liked = self._liked_by_friends(item.title, opaque_too=True)
+        known = [rating.item for rating in ratings.load(self._db)] + liked
+        if is_opaque(item):
+            known += (listing.item for listing in self._catalogue.titled(item.title))
+        works = SeenItems()
+        found = [known[n] for n in find(item.name, known) if _is_new_to(works, known[n])]
+        if len(found) == 1:
+            return replace(found[0], ids=(), aliases=())
+        if found:
+            names = "; ".join(each.name for each in found[:5])
+            raise PeerprofileError(f'"{typed}" fits {len(found)} items: {names}. Name one in full.')
+        near = self._near_misses(item, liked)
+        if near or is_opaque(item):
+            advice = 'Name it in full, like "Heat (1995)" or "Dune (book by Frank Herbert)".'
+            advice = f"Did you mean {'; '.join(near)}?" if near else advice
+            raise PeerprofileError(
+                f'Nothing known here is called "{item.name}". {advice} --as-typed takes it anyway.'
+            )
+        return item
+
+    def _near_misses(self, item: Item, liked: list[Item]) -> list[str]:
+        near = [listing.item for listing in self._catalogue.suggest(item.label, _SUGGESTIONS)]
+        titles = {normalise(each.title): each for each in liked}
+        near += (titles[t] for t in get_close_matches(normalise(item.title), titles, cutoff=0.8))
+        if not is_opaque(item):
+            origin = (item.kind, item.year, item.author)
+            near = [each for each in near if (each.kind, each.year, each.author) == origin]
+        return list(dict.fromkeys(each.name for each in near))[:_SUGGESTIONS]
+
     def _full_name(self, typed: str) -> str:
         """The name of the one item that fits. If none does, the text as it was typed.
 
@@ -96,7 +137,7 @@ class Lookup:
         listed = [each.item for title in titles for each in self._catalogue.search(title, 50)]
         return _fits(typed, listed) or _fits(typed, self._liked_by_friends(typed))
 
-    def _liked_by_friends(self, typed: str) -> list[Item]:
+    def _liked_by_friends(self, typed: str, *, opaque_too: bool = False) -> list[Item]:
         """The items on kept ballots whose title has a word of the text, without their aliases."""
         wanted = set(words(typed))
         wanted = wanted - {"the", "a", "of", "by"} or wanted
@@ -104,7 +145,8 @@ class Lookup:
         opened = (
             open_item(item) for item in packed if not wanted.isdisjoint(words(title_of(item)))
         )
-        return [replace(item, aliases=()) for item in opened if item and item.kind != "other"]
+        named = (item for item in opened if item and (opaque_too or item.kind != "other"))
+        return [replace(item, aliases=()) for item in named]
 
 
 def listings_in(catalogue: Catalogue) -> Listed | None:
@@ -122,9 +164,12 @@ def _fits(typed: str, items: Iterable[Item]) -> list[Item]:
     items = list(items)
     if any(normalise(typed) in titles_of(item) for item in items):
         return []
-    fitting, works = [], SeenItems()
-    for item in (items[place] for place in find(typed, items)):
-        if works.place_of(item) is None:  # Friends may name one book by different authors.
-            works.add(item)
-            fitting.append(item)
-    return fitting
+    works = SeenItems()
+    return [items[place] for place in find(typed, items) if _is_new_to(works, items[place])]
+
+
+def _is_new_to(works: SeenItems, item: Item) -> bool:
+    """Adds the item if it is. Friends may name one book by different authors."""
+    if is_new := works.place_of(item) is None:
+        works.add(item)
+    return is_new

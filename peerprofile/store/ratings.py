@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
-from weakref import WeakValueDictionary
 
 from peerprofile.errors import PeerprofileError
+from peerprofile.store import edits, rows
 from peerprofile.store.database import transaction
 from peerprofile.taste.items import Item
 from peerprofile.taste.matching import find, is_opaque
@@ -17,12 +17,7 @@ from peerprofile.taste.merging import RatingSet
 from peerprofile.taste.ratings import Rating
 from peerprofile.taste.titles import normalise
 
-_COLUMNS = (
-    "number, kind, title, year, author, ids, aliases, stars, private, dismissed, inferred, guessed"
-)
-# A daemon rereads its ratings after each change. Items that it still holds are used again,
-# since checking them and working out their keys is half of that.
-_items = WeakValueDictionary[tuple[Any, ...], Item]()
+_COLUMNS = f"number, {rows.ITEM}, stars, private, dismissed, inferred, guessed, genres"
 
 
 def load(db: sqlite3.Connection) -> list[Rating]:
@@ -31,8 +26,12 @@ def load(db: sqlite3.Connection) -> list[Rating]:
 
 
 def revision(db: sqlite3.Connection) -> int:
-    """A number that grows whenever the ratings change."""
+    """A number that grows whenever the ratings or the watchlist change."""
     return int(db.execute("SELECT coalesce(max(number), 0) FROM revision").fetchone()[0])
+
+
+def note_change(db: sqlite3.Connection) -> None:
+    db.execute("UPDATE revision SET number = number + 1")
 
 
 def add(db: sqlite3.Connection, ratings: Iterable[Rating]) -> int:
@@ -47,41 +46,69 @@ def add(db: sqlite3.Connection, ratings: Iterable[Rating]) -> int:
 
 def apply_import(
     db: sqlite3.Connection, merge: Callable[[Mapping[int, Rating]], dict[int, Rating]]
-) -> None:
-    """Replace the ratings by what `merge` makes of them, and remember how to undo that."""
+) -> bool:
+    """Replace the ratings by what `merge` makes of them, and remember how to undo that.
+
+    Gives whether anything changed.
+    """
     with transaction(db):
         before = _read(db)
         after = merge(before)
         changed = [n for n in before.keys() | after.keys() if before.get(n) != after.get(n)]
         if not changed:  # A repeat leaves the import before it to be undone.
-            return
-        db.execute("DELETE FROM last_import")
+            return False
+        forget_import(db)
         _write(db, before, after)
         # The number of a rating that joined another may be used again, so it is kept negated.
-        rows = (
+        undoing = (
             (n if n in after else -n, json.dumps(_to_row(before[n])) if n in before else None)
             for n in changed
         )
-        db.executemany("INSERT INTO last_import VALUES (?, ?)", rows)
+        db.executemany("INSERT INTO last_import VALUES (?, ?)", undoing)
+        edits.note_import(db)
+        return True
+
+
+def apply_sync(
+    db: sqlite3.Connection, merge: Callable[[Mapping[int, Rating]], dict[int, Rating]]
+) -> None:
+    """As `apply_import`, but the last import is still the one to be undone.
+
+    That includes the ratings to which the sync has only added ids, titles or genres.
+    """
+    with transaction(db):
+        before = _read(db)
+        after = merge(before)
+        undoable = [
+            (number, was)
+            for number, was in db.execute("SELECT number, was FROM last_import").fetchall()
+            if (old := before.get(number))
+            and (new := after.get(number))
+            and new != old == replace(new, item=old.item, genres=old.genres)
+        ]
+        _write(db, before, after)
+        db.executemany("REPLACE INTO last_import VALUES (?, ?)", undoable)
+
+
+def forget_import(db: sqlite3.Connection) -> None:
+    db.execute("DELETE FROM last_import")
 
 
 def undo_import(db: sqlite3.Connection) -> dict[str, int]:
     """Take back the last import, except for the items that have been changed since."""
     with _editing(db) as ratings:
-        rows = db.execute("SELECT number, was FROM last_import ORDER BY number DESC").fetchall()
-        if not rows:
-            raise PeerprofileError("There is no import to undo.")
-        for number, was in rows:
+        found = db.execute("SELECT number, was FROM last_import ORDER BY number DESC").fetchall()
+        for number, was in found:
             if was is None:
                 ratings.pop(number, None)
                 continue
             if number < 0:
                 number = max(ratings) + 1 if -number in ratings else -number
-            with _readable():
+            with rows.readable("a rating"):
                 ratings[number] = _from_row(*json.loads(was))
-        db.execute("DELETE FROM last_import")
-    removed = sum(was is None for _, was in rows)
-    return {"removed": removed, "restored": len(rows) - removed}
+        forget_import(db)
+    removed = sum(was is None for _, was in found)
+    return {"removed": removed, "restored": len(found) - removed}
 
 
 def rate(
@@ -93,12 +120,15 @@ def rate(
         hidden = old.private if private is None else private
         try:
             if stars is not None:
-                return Rating(old.item, stars, hidden, namesake=old.namesake)
+                return Rating(old.item, stars, hidden, namesake=old.namesake, genres=old.genres)
         except ValueError:
             pass
         raise PeerprofileError(f"{stars} is not a rating. Give a number from 0.5 to 5.")
 
-    return _change(db, item, change, create=True)
+    with transaction(db):
+        rating = _change(db, item, change, create=True)
+        edits.note_rated(db, rating.item)
+    return rating
 
 
 def mark_seen(db: sqlite3.Connection, item: str | Item) -> Rating:
@@ -117,7 +147,18 @@ def set_private(db: sqlite3.Connection, item: str | Item, private: bool) -> Rati
 def unrate(db: sqlite3.Connection, item: str | Item) -> Rating:
     """Forget an item, so that it may be recommended again. Gives what was removed."""
     with _editing(db) as ratings:
-        return ratings.pop(_locate(ratings, item, create=False))
+        edits.note_unrated(db, removed := ratings.pop(_locate(ratings, item, create=False)))
+    return removed
+
+
+def parsed(typed: str) -> Item:
+    """The item that a person typed, or an error that says why the text can be none."""
+    try:
+        return Item.parse(typed)
+    except ValueError as error:
+        raise PeerprofileError(
+            f'That is not an item: {error}. Name one like "Heat (1995)".'
+        ) from None
 
 
 def _change(
@@ -142,12 +183,8 @@ def _locate(ratings: dict[int, Rating], item: str | Item, *, create: bool) -> in
     """The number of an item. With `create`, one that is not there is put there, unrated."""
     if isinstance(item, str):
         numbers = list(ratings)
-        try:
-            found = [numbers[n] for n in find(item, [r.item for r in ratings.values()])]
-        except ValueError as error:
-            raise PeerprofileError(
-                f'That is not an item: {error}. Name one like "Heat (1995)".'
-            ) from None
+        typed = parsed(item)
+        found = [numbers[n] for n in find(item, [r.item for r in ratings.values()])]
         # "Catan (game)" may be an id from before there were games, which then keeps its name.
         named = [n for n in found if ratings[n].name == item.strip()]
         found = [n for n in named if is_opaque(ratings[n].item)] or named or found
@@ -156,11 +193,11 @@ def _locate(ratings: dict[int, Rating], item: str | Item, *, create: bool) -> in
             raise PeerprofileError(f'"{item}" fits {len(found)} items: {names}. Name one in full.')
         if found:
             return found[0]
-        item = Item.parse(item)
+        item = typed
     else:
         # It may come from a ballot, whose word must not join or rename the person's ratings.
         with suppress(PeerprofileError):
-            return _locate(ratings, Rating(item, None, namesake=True).name, create=False)
+            return _locate(ratings, item.name_with_id, create=False)
     if not create:
         part = normalise(item.title)
         close = [rating.name for rating in ratings.values() if part in normalise(rating.item.title)]
@@ -175,9 +212,9 @@ def _locate(ratings: dict[int, Rating], item: str | Item, *, create: bool) -> in
 
 
 def _read(db: sqlite3.Connection) -> dict[int, Rating]:
-    rows = db.execute(f"SELECT {_COLUMNS} FROM ratings ORDER BY number").fetchall()
-    with _readable():
-        ratings = {row[0]: _from_row(*row[1:]) for row in rows}
+    found = db.execute(f"SELECT {_COLUMNS} FROM ratings ORDER BY number").fetchall()
+    with rows.readable("a rating"):
+        ratings = {row[0]: _from_row(*row[1:]) for row in found}
     names = Counter(rating.item.name for rating in ratings.values())
     if len(names) < len(ratings):
         for number, rating in ratings.items():
@@ -186,42 +223,28 @@ def _read(db: sqlite3.Connection) -> dict[int, Rating]:
     return ratings
 
 
-@contextmanager
-def _readable() -> Iterator[None]:
-    try:
-        yield
-    except (ValueError, TypeError) as error:
-        raise sqlite3.DatabaseError(f"a rating is unreadable: {error}") from None
-
-
 def _write(db: sqlite3.Connection, before: dict[int, Rating], after: dict[int, Rating]) -> int:
     gone = [(number,) for number in before if number not in after]
-    rows = [(number, *_to_row(new)) for number, new in after.items() if before.get(number) != new]
-    if gone or rows:
+    changed = [
+        (number, *_to_row(new)) for number, new in after.items() if before.get(number) != new
+    ]
+    if gone or changed:
         db.executemany("DELETE FROM ratings WHERE number = ?", gone)
-        db.executemany(f"REPLACE INTO ratings ({_COLUMNS}) VALUES (?,?,?,?,?,?,?,?,?,?,?,?)", rows)
+        db.executemany(f"REPLACE INTO ratings ({_COLUMNS}) VALUES (?{',?' * 12})", changed)
         # Undoing an import must not undo what came after it, or remember what was forgotten.
         if db.execute("SELECT 1 FROM last_import").fetchone():
-            numbers = gone + [row[:1] for row in rows]
+            numbers = gone + [row[:1] for row in changed]
             db.executemany("DELETE FROM last_import WHERE number = ?", numbers)
-        db.execute("UPDATE revision SET number = number + 1")
-    return len(rows)
+        note_change(db)
+    return len(changed)
 
 
 def _to_row(rating: Rating) -> tuple[object, ...]:
-    item = rating.item
-    lists = (json.dumps(texts) if texts else "[]" for texts in (item.ids, item.aliases))
     flags = (rating.private, rating.dismissed, rating.inferred, rating.guessed)
-    return (item.kind, item.title, item.year, item.author, *lists, rating.stars, *flags)
+    return (*rows.from_item(rating.item), rating.stars, *flags, rows.from_texts(rating.genres))
 
 
 def _from_row(*row: Any) -> Rating:
-    kind, title, year, author, ids, aliases, stars, private, dismissed, inferred, guessed = row
-    if (item := _items.get(spelling := row[:6])) is None:
-        item = _items[spelling] = Item(kind, title, year, author, _list(ids), _list(aliases))
-    flags = (bool(private), bool(dismissed), bool(inferred))
-    return Rating(item, stars, *flags, guessed=bool(guessed))
-
-
-def _list(text: str) -> tuple[str, ...]:
-    return () if text == "[]" else tuple(json.loads(text))
+    stars, private, dismissed, inferred, guessed, genres = row[6:]
+    item, flags = rows.to_item(row[:6]), (bool(private), bool(dismissed), bool(inferred))
+    return Rating(item, stars, *flags, guessed=bool(guessed), genres=rows.to_texts(genres))

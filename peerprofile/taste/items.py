@@ -134,6 +134,13 @@ class Item:
         return f"{self.title} ({year}{self.kind})"
 
     @property
+    def name_with_id(self) -> str:
+        """The name that tells it from another item of the same name."""
+        if not self.ids:
+            return self.name
+        return f"{self.name}{' (other)' if self.name == self.title else ''} [{self.ids[0]}]"
+
+    @property
     def label(self) -> str:
         """What a person reads: the `title` field of JSON."""
         if self.kind in MADE_KINDS and self.author:
@@ -144,10 +151,20 @@ class Item:
     @property
     def url(self) -> str | None:
         """The item's page at IMDb, where its id is known."""
-        for key in self.ids:
-            if known := re.fullmatch(r"imdb:(tt[0-9]+)", key):
-                return f"https://www.imdb.com/title/{known[1]}/"
-        return None
+        return f"https://www.imdb.com/title/{imdb}/" if (imdb := self.imdb_id) else None
+
+    @property
+    def imdb_id(self) -> str | None:
+        return self._first_id(r"imdb:(tt[0-9]+)")
+
+    @property
+    def tmdb_id(self) -> int | None:
+        """TMDb's number for a film. It fits in 32 bits, as Radarr needs."""
+        return int(found) if (found := self._first_id(r"tmdb:([0-9]{1,9})")) else None
+
+    @property
+    def isbn(self) -> str | None:
+        return self._first_id(r"isbn:([0-9]{13})")
 
     @property
     def global_ids(self) -> list[str]:
@@ -174,6 +191,12 @@ class Item:
         )
         found = (*self.marks, *ids, *map(self._key, self.aliases[1:]))
         return tuple(dict.fromkeys(found))[: limits.ITEM_KEYS]
+
+    def _first_id(self, pattern: str) -> str | None:
+        for known in self.ids:
+            if found := re.fullmatch(pattern, known):
+                return found[1]
+        return None
 
     def _key(self, title: str) -> str:
         detail: object = ""

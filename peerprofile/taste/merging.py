@@ -61,12 +61,13 @@ class RatingSet:
             batch.add(rating)
         self.add_distinct(list(batch.ratings.values()))
 
-    def add_distinct(self, ratings: Sequence[Rating], lookup: Listed | None = None) -> None:
-        """Add one import that holds each item once.
+    def add_distinct(self, ratings: Sequence[Rating], lookup: Listed | None = None) -> list[int]:
+        """Add one import that holds each item once, and give the number of each.
 
         What has no equal here may still be another service's near spelling, or another of the
         names that a catalogue's `lookup` has for it.
         """
+        numbers = []
         unclaimed = set(self.ratings)
         for rating in ratings if unclaimed else ():
             unclaimed.difference_update(self._same(rating.item))
@@ -78,7 +79,8 @@ class RatingSet:
             elif not same and unclaimed:
                 same = self._by_another_name(rating.item, unclaimed, lookup)
             unclaimed.difference_update(same)
-            self._meet(rating, same)
+            numbers.append(self._meet(rating, same))
+        return numbers
 
     def _same(self, item: Item, passed_over: Sequence[int] = ()) -> list[int]:
         """The numbers of the item. There are several when it shows that they are one."""
@@ -249,6 +251,7 @@ def _merged(old: Rating, new: Rating) -> Rating:
         dismissed=old.dismissed or new.dismissed,
         inferred=judged.inferred,
         guessed=old.guessed and new.guessed,
+        genres=old.genres or new.genres,
     )
 
 

@@ -25,6 +25,8 @@ class Rating:
     inferred: bool = False
     # The item's kind was guessed from a table's columns, so it joins no item of a known kind.
     guessed: bool = field(default=False, kw_only=True)
+    # As an import gave them. They are not part of the item, so no peer is sent them.
+    genres: tuple[str, ...] = field(default=(), kw_only=True)
     # Another of the person's items has the same name.
     namesake: bool = field(default=False, compare=False)
 
@@ -42,10 +44,7 @@ class Rating:
     @property
     def name(self) -> str:
         """The item's name, with an id where that is needed to tell it from a namesake."""
-        item = self.item
-        if not (self.namesake and item.ids):
-            return item.name
-        return f"{item.name}{' (other)' if item.name == item.title else ''} [{item.ids[0]}]"
+        return self.item.name_with_id if self.namesake else self.item.name
 
     def to_json(self) -> dict[str, Any]:
         return {

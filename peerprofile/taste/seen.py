@@ -51,10 +51,13 @@ class SeenItems:
 
     def place_of(self, item: Item) -> int | None:
         """The place of the one item that this is, under any name. None if several may be."""
+        return places[0] if len(places := self.places_of(item)) == 1 else None
+
+    def places_of(self, item: Item) -> list[int]:
+        """The places of the items that this is, under any name. It is stricter than `in`."""
         if (place := self.place_by_keys(item)) is not None:
-            return place
-        places = {n for n in self._places(item) if _counts_as(self._items[n], item)}
-        return places.pop() if len(places) == 1 else None
+            return [place]
+        return sorted({n for n in self._places(item) if _counts_as(self._items[n], item)})
 
     def may_hold(self, title: str) -> bool:
         """A quick test that every item with a near match passes, and few others."""

@@ -81,7 +81,7 @@ def test_bad_stars_change_nothing(db, stars):
 def test_importing_twice_changes_not_a_byte_and_stores_no_review(folder, db):
     first = import_files(folder, [SAMPLES], Options())
     stored = folder.store.read_bytes()
-    assert (first.changed, ratings.revision(db)) == (first.imported + first.seen, 1)
+    assert (first.changed, first.newly_wanted) == (first.imported + first.seen, 1)
     assert import_files(folder, [SAMPLES], Options()).changed == 0
     assert folder.store.read_bytes() == stored
     assert b"Frank Herbert" in stored

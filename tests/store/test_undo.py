@@ -4,6 +4,7 @@ from peerprofile.errors import PeerprofileError
 from peerprofile.store import ratings
 from peerprofile.store.database import open_store
 from peerprofile.store.folder import Folder
+from peerprofile.store.transfer import undo_import
 from tests.support.imports import SAMPLES, held, imported, stored
 
 
@@ -25,10 +26,10 @@ def test_undo_brings_back_stars_privacy_and_items_that_were_joined(folder, db):
     imported(folder, SAMPLES / "imdb.csv", SAMPLES / "imdb.csv", private=True)
     assert "tt0211915" not in held(folder)
     imported(folder, SAMPLES / "goodreads.csv", dry_run=True)
-    assert ratings.undo_import(db) == {"removed": 2, "restored": 3}
+    assert undo_import(db) == {"removed": 2, "restored": 3}
     assert stored(folder) == before
     with pytest.raises(PeerprofileError, match="no import to undo"):
-        ratings.undo_import(db)
+        undo_import(db)
 
 
 def test_undo_takes_back_only_the_last_import_and_nothing_done_since(folder, db):
@@ -38,5 +39,5 @@ def test_undo_takes_back_only_the_last_import_and_nothing_done_since(folder, db)
     ratings.unrate(db, "forgotten")
     assert b"forgotten" not in folder.store.read_bytes()
     ratings.rate(db, "later", 3)
-    ratings.undo_import(db)
+    undo_import(db)
     assert held(folder) == {"kept": 1, "edited": 3, "later": 3}

@@ -8,7 +8,6 @@ from aiohttp import web
 from peerprofile.api.arguments import daemon_of, query_of, truth
 from peerprofile.errors import PeerprofileError
 from peerprofile.importers import limits as import_limits
-from peerprofile.store import ratings
 
 routes = web.RouteTableDef()
 
@@ -45,8 +44,10 @@ async def upload(request: web.Request) -> web.Response:
 
 @routes.post("/v1/import/undo")
 async def undo(request: web.Request) -> web.Response:
+    from peerprofile.store.transfer import undo_import
+
     daemon = daemon_of(request)
-    undone = await daemon.ratings.use(ratings.undo_import)
+    undone = await daemon.ratings.use(undo_import)
     await daemon.reload()
     return web.json_response(undone)
 

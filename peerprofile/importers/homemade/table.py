@@ -63,6 +63,7 @@ class _Reader:
         self._kinds = present("kind", "type", "mediatype", "titletype")
         self._artist, self._makers = present(*ARTIST), present(*MAKER)
         self._imdb, self._isbn = present("imdbid", "imdb"), present("isbn13", "isbn")
+        self._genres = present("genres", "genre")
         self._is_of_games = bool(present(*GAME_MAKER))
         # Beside titles, an id only tells namesakes apart.
         self._names = present("item") if layout.titles else (*present("item"), *layout.id)
@@ -95,7 +96,8 @@ class _Reader:
         maker = item.author or row.get(*self._makers)
         local_id = (column(maker), year if year != str(item.year) else "", row.get(*layout.id))
         private = "private" in row.cells and cells.is_yes(row.get("private"))
-        return Scored(item, score, local_id, private=private, guessed=is_guess)
+        genres = cells.genres(row.get(*self._genres)) if self._genres else ()
+        return Scored(item, score, local_id, private=private, guessed=is_guess, genres=genres)
 
     def _kind(self, row: Row) -> str:
         """The kind that the row, the flag or the heading states, if any does."""

@@ -21,5 +21,6 @@ SERVICE = Service(
     scale=10,
     item=_game,
     seen=lambda row: cells.is_yes(row.get("numplays")),
+    wanted=lambda row: any(cells.is_yes(row.get(name)) for name in ("wishlist", "wanttoplay")),
     unseen="not played yet",
 )

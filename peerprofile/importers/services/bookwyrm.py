@@ -25,5 +25,6 @@ SERVICE = Service(
     item=_book,
     local_id=lambda row: books.volume(row.get("title")),
     seen=_begun,
+    wanted=lambda row: column(row.get("shelf")) == "toread",
     unseen="not read yet",
 )

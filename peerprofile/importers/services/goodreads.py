@@ -23,5 +23,6 @@ SERVICE = Service(
     item=_book,
     local_id=lambda row: books.volume(row.get("title")),
     seen=lambda row: column(row.get("exclusiveshelf")) in _BEGUN,
+    wanted=lambda row: "toread" in map(column, row.get("exclusiveshelf", "bookshelves").split(",")),
     unseen="not read yet",
 )

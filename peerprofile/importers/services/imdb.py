@@ -4,6 +4,8 @@ from functools import lru_cache
 
 from peerprofile.importers.intake import Intake, Scored
 from peerprofile.importers.readers.rows import LeftOut, Row, Table, column
+from peerprofile.importers.report import ONLY_WANTED
+from peerprofile.importers.service import names_a_watchlist
 from peerprofile.importers.values import cells
 from peerprofile.importers.values.scales import Scale
 from peerprofile.taste.items import Item
@@ -32,15 +34,29 @@ def recognises(columns: frozenset[str]) -> bool:
 
 
 def read(table: Table, intake: Intake) -> None:
-    if table.columns.isdisjoint(_RATING):
+    # IMDb writes every list alike, under a random name. One that was given by itself is taken for
+    # the watchlist. Before 2017 the ratings had positions too, beside the column `You rated`.
+    is_list = "position" in table.columns and "yourated" not in table.columns
+    is_watchlist = names_a_watchlist(table) or (is_list and not table.file.found)
+    if table.columns.isdisjoint(_RATING) and not is_watchlist:
         return intake.leave_out(table.file.name, "an IMDb list with no Your Rating column")
 
     def read_row(row: Row) -> Scored:
-        if (score := cells.rated(row.get(*_RATING))) is None:
+        genres = cells.genres(row.get("genres"))
+        if score := cells.rated(row.get(*_RATING)):
+            return Scored(_item(row), score, genres=genres)
+        if not is_watchlist:
             raise LeftOut("not rated")
-        return Scored(_item(row), score)
+        intake.want(_item(row), genres)
+        raise LeftOut(ONLY_WANTED)
 
+    before = intake.report.reasons[ONLY_WANTED]
     intake.read(table, "IMDb", read_row, Scale(10, firm="const" in table.columns))
+    if intake.report.reasons[ONLY_WANTED] > before and not names_a_watchlist(table):
+        intake.report.warnings.append(
+            f"{table.file.name} was taken for your watchlist, since IMDb writes all lists alike. "
+            "If it is another list, undo this import."
+        )
     return None
 
 

@@ -5,7 +5,9 @@ import re
 from peerprofile.errors import PeerprofileError
 from peerprofile.importers.intake import Intake, Scored
 from peerprofile.importers.readers.rows import Row, Table
+from peerprofile.importers.service import names_a_watchlist
 from peerprofile.importers.values import cells
+from peerprofile.taste.items import Item
 from peerprofile.taste.ratings import Rating
 
 _HEART_STARS = 4.0
@@ -24,8 +26,13 @@ def read(table: Table, intake: Intake) -> None:
     path = table.file.path
     if gone := {"deleted", "orphaned"}.intersection(path.parts[-3:-1]):
         return intake.leave_out(table.file.name, f"{min(gone)} entries")
-    if "rating" not in table.columns and ("position" in table.columns or "watchlist" in path.name):
+    if "rating" not in table.columns and "position" in table.columns:
         return intake.leave_out(table.file.name, "a list, which holds no ratings")
+    if "rating" not in table.columns and names_a_watchlist(table):
+        if "lists" in path.parts[-2:-1]:  # one of the person's lists, such as "Old watchlist"
+            return intake.leave_out(table.file.name, "a list, which holds no ratings")
+        intake.read(table, "Letterboxd", lambda row: intake.want(_film(row)))
+        return None
     is_diary = bool({"watcheddate", "rewatch", "review"} & table.columns)
     is_hearts = "rating" not in table.columns and bool(re.search("^films|like", path.name))
     if not (is_diary or is_hearts or "rating" in table.columns or "watched" in path.name):
@@ -35,7 +42,7 @@ def read(table: Table, intake: Intake) -> None:
         )
 
     def read_row(row: Row) -> Scored | None:
-        film = cells.screen_item("film", row.get("name"), cells.year(row.get("year")))
+        film = _film(row)
         if is_hearts:
             intake.take(Rating(film, _HEART_STARS, inferred=True))
             return None
@@ -48,3 +55,7 @@ def read(table: Table, intake: Intake) -> None:
 
     intake.read(table, "Letterboxd", read_row)
     return None
+
+
+def _film(row: Row) -> Item:
+    return cells.screen_item("film", row.get("name"), cells.year(row.get("year")))

@@ -29,6 +29,7 @@ _SERVICE = Service(
     scale=10,
     item=_item,
     seen=lambda row: column(row.get("mystatus")) in _BEGUN,
+    wanted=lambda row: column(row.get("mystatus")) in ("plantowatch", "plantoread", "6"),
     unseen="not begun yet",
 )
 recognises = _SERVICE.recognises

@@ -26,5 +26,6 @@ SERVICE = Service(
     item=_item,
     local_id=lambda row: next(iter(cells.numbered_id("simkl", row.get("simklid"))), None),
     seen=lambda row: column(row.get("watchlist")) in _BEGUN,
+    wanted=lambda row: column(row.get("watchlist")) == "plantowatch",
     unseen="not watched yet",
 )

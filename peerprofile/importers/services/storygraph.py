@@ -24,5 +24,6 @@ SERVICE = Service(
     item=_book,
     local_id=lambda row: books.volume(row.get("title")),
     seen=lambda row: column(row.get("readstatus")) in _BEGUN,
+    wanted=lambda row: column(row.get("readstatus")) == "toread",
     unseen="not read yet",
 )

@@ -2,6 +2,7 @@
 
 from peerprofile.importers.intake import Intake, Scored
 from peerprofile.importers.readers.rows import LeftOut, Row, Table
+from peerprofile.importers.service import names_a_watchlist
 from peerprofile.importers.values import cells
 from peerprofile.importers.values.scales import Scale
 from peerprofile.taste.items import Item
@@ -14,21 +15,26 @@ def recognises(columns: frozenset[str]) -> bool:
 
 
 def read(table: Table, intake: Intake) -> None:
-    if table.columns.isdisjoint(("rating", *_WATCHED)):
+    is_list = table.columns.isdisjoint(("rating", *_WATCHED))
+    if is_list and not names_a_watchlist(table):
         return intake.leave_out(table.file.name, "a list, which holds no ratings")
     seen: set[Item] = set()
 
     def read_row(row: Row) -> Scored | None:
+        genres = cells.genres(row.get("movie.genres", "show.genres"))
+        if is_list:
+            intake.want(_whole(row), genres)
+            return None
         if score := cells.rated(row.get("rating")):
             part = row.get("episode.ids.trakt", "season.ids.trakt")
             local_id = next(iter(cells.numbered_id("trakt", part)), None)
-            return Scored(_part_of_show(row) or _whole(row), score, local_id)
+            return Scored(_part_of_show(row) or _whole(row), score, local_id, genres=genres)
         if not row.get(*_WATCHED):
             raise LeftOut("not rated")
         if (item := _whole(row)) in seen:  # Each watched episode marks its show.
             return None
         seen.add(item)
-        return Scored(item, None)
+        return Scored(item, None, genres=genres)
 
     intake.read(table, "Trakt", read_row, Scale(10))
     return None

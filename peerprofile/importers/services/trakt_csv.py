@@ -28,6 +28,7 @@ SERVICE = Service(
     rating=("rating",),
     scale=10,
     item=_item,
+    genres="genres",
     local_id=lambda row: (row.get("traktid"), row.get("episodetraktid")),
     seen=lambda row: bool(row.get("watchedat", "lastwatchedat")),
 )

@@ -42,5 +42,6 @@ SERVICE = Service(
     item=_item,
     local_id=lambda row: (column(row.get("source")), row.get("mediaid")),
     seen=lambda row: column(row.get("status")) in _BEGUN or row.get("mediatype") == "episode",
+    wanted=lambda row: column(row.get("status")) == "planning" and row.get("mediatype") != "season",
     unseen="not begun yet",
 )

@@ -24,6 +24,8 @@ _ISO_TIME = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9:]{2,5})?
 _ENTITY = re.compile(r"&(?:amp|quot|apos|nbsp|#39|#039);")
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _MISREAD = re.compile("[ÃÂÅ][^\x00-\x7f]|â€")
+_MOST_GENRES = 10
+_GENRE_LENGTH = 40
 
 
 class Score(NamedTuple):
@@ -70,6 +72,15 @@ def stars(text: str, scale: float) -> float | None:
 def year(text: str) -> int | None:
     found = _YEAR.search(text)
     return int(found[1] + found[2]) if found and int(found[1] + found[2]) in YEARS else None
+
+
+@lru_cache(maxsize=1024)
+def genres(text: str) -> tuple[str, ...]:
+    """From `Crime, Drama` or `crime|science-fiction`, spelled as IMDb and MovieLens do."""
+    names = (clean(name)[:_GENRE_LENGTH].strip() for name in re.split("[,|;/]", text[:1000]))
+    names = (name.title() if name.islower() else name for name in names if name[:1].isalpha())
+    spelled = ("Sci-Fi" if column(name) in ("sciencefiction", "scifi") else name for name in names)
+    return tuple(dict.fromkeys(spelled))[:_MOST_GENRES]
 
 
 def check_not_a_total(row: Row) -> None:
