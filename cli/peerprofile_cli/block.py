@@ -6,12 +6,12 @@ from contextlib import suppress
 import click
 
 from peerprofile.client import Client
-from peerprofile.daemon.state.saved_state import SavedState, blocked_ids
+from peerprofile.daemon.state.blocked import set_blocked
+from peerprofile.daemon.state.saved_state import SavedState
 from peerprofile.errors import NotRunningError, PeerprofileError
 from peerprofile.protocol.absentee.ballot import handle
-from peerprofile.store import state
 from peerprofile.store.ballots import BallotFiles
-from peerprofile.store.database import open_store, transaction
+from peerprofile.store.database import open_store
 from peerprofile.store.folder import Folder
 from peerprofile.taste.names import likeness, short_id
 from peerprofile_cli.options import data_option
@@ -86,9 +86,6 @@ def _find(typed: str, members: dict[bytes, str], hint: str) -> bytes:
 
 
 def _set_blocked(folder: Folder, peer: bytes, blocked: bool) -> None:
-    # In one transaction, or two commands at once could undo each other.
-    with open_store(folder) as db, transaction(db):
-        others = blocked_ids(state.get(db, "blocked")) - {peer}
-        everyone = others | {peer} if blocked else others
-        state.put(db, {"blocked": sorted(id.hex() for id in everyone)})
+    with open_store(folder) as db:
+        set_blocked(db, peer, blocked)
     tell_daemon(folder)

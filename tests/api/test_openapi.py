@@ -119,6 +119,8 @@ async def test_every_route_and_parameter_answers_as_described(call, monkeypatch)
     assert (await call("/v1/name", body={"name": "Ann"}))["name"] == "Ann"
     assert (await call("/v1/absentee", body={"on": False}))["absentee"] == "off"
     await call("/v1/absentee/told")
+    await call("/v1/block", body={"id": "ab" * 32, "blocked": True})
+    assert (await call("/v1/status"))["blocked"] == ["ab" * 32]
     query = {"name": "a.csv", "scale": 10, "encoding": "utf-8", "private": "1", "dry_run": "0"}
     assert (await call("/v1/import", query, TABLE))["skipped_rows"]
     await call("/v1/import", {"user": "ann"}, "user,title,rating\nann,Ran (1985),4\n")
@@ -163,6 +165,7 @@ async def test_bad_values_get_one_line_and_change_nothing(call):
         await call("/v1/rate", body={"item": "Ran (1985)", "stars": stars}, expect=400)
     for body in ("[]", "{", {"item": 7, "stars": 4}, {"item": "", "stars": 4}):
         await call("/v1/rate", body=body, expect=400)
+    await call("/v1/block", body={"id": "Ann", "blocked": True}, expect=400)
     await call("/v1/join", body={"invite": "peerprofile-cutshort"}, expect=400)
     await call("/v1/found", body={"dimensions": 1000}, expect=400)
     await call("/v1/import", {"scale": -1}, TABLE, expect=400)
