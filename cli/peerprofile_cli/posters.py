@@ -57,5 +57,5 @@ def _key() -> str:
 def _about(folder: Folder) -> dict[str, Any]:
     """Only a running daemon knows whether a source is failing."""
     with suppress(NotRunningError):
-        return Client(folder.path).posters()
+        return dict(Client(folder.path).request("GET", "/v1/posters"))
     return switches.describe(folder)

@@ -15,9 +15,9 @@ routes = web.RouteTableDef()
 
 @routes.get("/v1/watchlist")
 async def entries(request: web.Request) -> web.Response:
-    readers = dict.fromkeys(("sort", "with", "kind", "genre"), str)
-    given = query_of(request, readers, repeated=("with", "genre"))
-    view = View(given.get("sort"), given.get("with", ()), given.get("kind"), given.get("genre", ()))
+    given = query_of(request, dict.fromkeys(("sort", "with", "kind", "genre"), str))
+    companions, genres = (request.query.getall(name, ()) for name in ("with", "genre"))
+    view = View(given.get("sort"), companions, given.get("kind"), genres)
     return web.json_response(await _watchlist(request).show(view))
 
 
@@ -36,8 +36,8 @@ async def unwant(request: web.Request) -> web.Response:
 
 @routes.get("/v1/watchlist/letterboxd")
 async def letterboxd_csv(request: web.Request) -> web.Response:
-    given = query_of(request, {"genre": str}, repeated=("genre",))
-    chosen = await _watchlist(request).choose(View(genres=given.get("genre", ())))
+    query_of(request, {"genre": str})
+    chosen = await _watchlist(request).choose(View(genres=request.query.getall("genre", ())))
     return web.Response(text=letterboxd.to_csv(chosen), content_type="text/csv")
 
 
