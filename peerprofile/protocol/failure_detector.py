@@ -64,7 +64,7 @@ class FailureDetector:
     def is_suspect(self, now: float, peer: bytes) -> bool:
         """Whether a peer is likely away: it failed last time, or is only remembered."""
         known = self._table.peers.get(peer)
-        return (
+        return bool(
             peer in self.strikes or not known or now - self._table.heard[known.slot] >= limits.AGE
         )
 
