@@ -7,7 +7,7 @@ import sqlite3
 import time
 from collections.abc import Iterable
 from hashlib import blake2b
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from peerprofile.taste.items import Item
 from peerprofile.taste.ratings import Rating
@@ -26,8 +26,7 @@ class Edit(NamedTuple):
 class Edits:
     """All of the edits, read once for a sync."""
 
-    def __init__(self, db: sqlite3.Connection) -> None:
-        rows = db.execute("SELECT key, at, what FROM edits")
+    def __init__(self, rows: Iterable[tuple[bytes, float, Any]] = ()) -> None:
         self._by_key = {key: Edit(at, what) for key, at, what in rows}
         # No stars that lack an edit of their own are newer than this.
         self.imported_at: float = self._by_key.pop(_IMPORT, Edit(0, "imported")).at
@@ -38,6 +37,10 @@ class Edits:
             return None
         keys = {also, *(hashed(key) for item in items for key in item.keys)}
         return max((self._by_key[key] for key in keys if key in self._by_key), default=None)
+
+
+def read(db: sqlite3.Connection) -> Edits:
+    return Edits(db.execute("SELECT key, at, what FROM edits"))
 
 
 def hashed(key: str) -> bytes:

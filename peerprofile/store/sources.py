@@ -41,6 +41,9 @@ class Source:
     ca: str | None = None
     login: dict[str, str] = field(default_factory=dict, repr=False)
 
+    def is_same_account(self, other: "Source") -> bool:
+        return (self.service, self.address, self.user) == (other.service, other.address, other.user)
+
 
 @dataclass(frozen=True)
 class Result:
@@ -67,10 +70,14 @@ def names(folder: Folder) -> list[str]:
     return sorted(file.removesuffix(".json") for file in files if file.endswith(".json"))
 
 
-def read(folder: Folder, name: str) -> Source:
+def check_followed(folder: Folder, name: str) -> None:
     if name not in (known := names(folder)):
         advice = f"You follow {', '.join(known)}." if known else "You follow nothing."
         raise PeerprofileError(f"No source has that name. {advice}")
+
+
+def read(folder: Folder, name: str) -> Source:
+    check_followed(folder, name)
     source = _parse(Source, folder.read(_directory(folder) / f"{name}.json"))
     if not (source and source.name == name and source.service in LABELS):
         raise PeerprofileError(
@@ -100,8 +107,6 @@ def remove(folder: Folder, name: str) -> None:
     for file in _directory(folder).glob(f"{name}.*"):
         try:
             system.remove(file)
-        except FileNotFoundError:
-            pass
         except OSError as error:
             raise PeerprofileError(f"Cannot delete {file}: {error.strerror}.") from None
 
@@ -113,20 +118,22 @@ def result_of(folder: Folder, name: str) -> Result:
 
 
 def record(folder: Folder, name: str, result: Result) -> None:
-    folder.write(_directory(folder) / f"{name}.result", json.dumps(asdict(result)))
+    """A source that was unfollowed during its sync gets no result."""
+    if name in names(folder):
+        folder.write(_directory(folder) / f"{name}.result", json.dumps(asdict(result)))
 
 
 def describe(folder: Folder) -> list[dict[str, Any]]:
     """Each source with its last result, as the API's JSON."""
-    described = []
-    for name in names(folder):
-        try:
-            source, result = read(folder, name), result_of(folder, name)
-        except PeerprofileError as error:
-            source = Source(name, name.partition("-")[0], "")
-            result = Result(failure="damaged", message=str(error))
-        described.append(to_json(source, result))
-    return described
+    return [describe_one(folder, name) for name in names(folder)]
+
+
+def describe_one(folder: Folder, name: str) -> dict[str, Any]:
+    try:
+        return to_json(read(folder, name), result_of(folder, name))
+    except PeerprofileError as error:
+        source = Source(name, name.partition("-")[0], "")
+        return to_json(source, Result(failure="store", message=str(error)))
 
 
 def to_json(source: Source, result: Result) -> dict[str, Any]:

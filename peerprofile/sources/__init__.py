@@ -1,0 +1,1 @@
+"""Sources: the services that a peer reads again and again for its person's new ratings."""
