@@ -3,7 +3,7 @@
 import http.client
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import closing, suppress
 from typing import Any
 from urllib.parse import urlencode, urlsplit
@@ -56,6 +56,23 @@ class Client:
     def seen(self, item: str) -> dict[str, Any]:
         return dict(self.request("POST", "/v1/seen", body={"item": item}))
 
+    def want(self, item: str, *, as_typed: bool = False) -> dict[str, Any]:
+        return dict(self.request("POST", "/v1/want", body={"item": item, "as_typed": as_typed}))
+
+    def unwant(self, item: str) -> dict[str, Any]:
+        return dict(self.request("POST", "/v1/unwant", body={"item": item}))
+
+    def watchlist(
+        self,
+        *,
+        sort: str | None = None,
+        companions: Sequence[str] = (),
+        kind: str | None = None,
+        genres: Sequence[str] = (),
+    ) -> list[dict[str, Any]]:
+        query = {"sort": sort, "with": companions or None, "kind": kind, "genre": genres or None}
+        return list(self.request("GET", "/v1/watchlist", query=query))
+
     def invite(self) -> str:
         return str(self.request("GET", "/v1/invite")["invite"])
 
@@ -102,7 +119,7 @@ class Client:
         if not (held and origin and token):
             raise stopped
         if given := {name: value for name, value in (query or {}).items() if value is not None}:
-            path += "?" + urlencode(given)
+            path += "?" + urlencode(given, doseq=True)
         headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
         sent = None if body is None else json.dumps(body)
         try:

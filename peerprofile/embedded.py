@@ -3,7 +3,7 @@
 import json
 import os
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from typing import Any, TypeVar
 
@@ -13,12 +13,14 @@ from peerprofile.daemon.config import consent
 from peerprofile.daemon.config.layers import configure, unknown_setting
 from peerprofile.daemon.config.settings import SETTINGS, checked
 from peerprofile.daemon.daemon import Daemon
+from peerprofile.daemon.watchlist import Watchlist
 from peerprofile.errors import NotRunningError
 from peerprofile.recommender.query import Query
 from peerprofile.store import ratings
 from peerprofile.store.folder import Folder
 from peerprofile.store.lookup import Lookup
 from peerprofile.taste.sharing import describe
+from peerprofile.watchlist.view import View
 
 Value = TypeVar("Value")
 
@@ -63,6 +65,22 @@ class EmbeddedPeer:
     async def seen(self, item: str) -> dict[str, Any]:
         folder = self._daemon.folder
         return await self._daemon.edit(lambda db: Lookup(db, folder).mark_seen(item))
+
+    async def want(self, item: str, *, as_typed: bool = False) -> dict[str, Any]:
+        return await Watchlist(self._daemon).want(item, as_typed=as_typed)
+
+    async def unwant(self, item: str) -> dict[str, Any]:
+        return await Watchlist(self._daemon).unwant(item)
+
+    async def watchlist(
+        self,
+        *,
+        sort: str | None = None,
+        companions: Sequence[str] = (),
+        kind: str | None = None,
+        genres: Sequence[str] = (),
+    ) -> list[dict[str, Any]]:
+        return await Watchlist(self._daemon).show(View(sort, companions, kind, genres))
 
     async def invite(self) -> str:
         return str(self._daemon.invite())

@@ -21,6 +21,9 @@ COMMANDS = {
         "service": "service:service",
         "name": "person:name",
         "recommend": "recommend:recommend",
+        "want": "watchlist:want",
+        "unwant": "watchlist:unwant",
+        "watchlist": "watchlist:watchlist",
         "open": "page:open_page",
         "status": "status:status",
         "peers": "status:peers",
@@ -43,6 +46,8 @@ COMMANDS = {
     "Operating": {
         "doctor": "doctor:doctor",
         "port-mapping": "port_mapping:port_mapping",
+        "posters": "posters:posters",
+        "radarr": "watchlist:radarr_list",
         "config": "config:config",
         "completion": "completion:completion",
         "absentee": "person:absentee",

@@ -14,7 +14,7 @@ from peerprofile import system
 from peerprofile.api import routes
 from peerprofile.api.arguments import DAEMON
 from peerprofile.api.guard import Guard
-from peerprofile.api.routes import page
+from peerprofile.api.routes import page, posters
 from peerprofile.api.routes.crowd import INSTALLER, Installer
 from peerprofile.daemon.daemon import Daemon
 from peerprofile.errors import PeerprofileError
@@ -66,6 +66,7 @@ async def serve_api(daemon: Daemon, listener: socket.socket) -> AsyncIterator[No
     application = web.Application(middlewares=[guarded])
     application[DAEMON] = daemon
     application[INSTALLER] = Installer()
+    application.cleanup_ctx.append(posters.lifetime)
     application.add_routes([*routes.table(), *page.routes()])
     application.on_response_prepare.append(add_headers)
     runner = web.AppRunner(application)

@@ -35,22 +35,23 @@ class Caller:
     def __init__(self, session, daemon):
         self.session, self.daemon = session, daemon
         self.token = {"Authorization": f"Bearer {daemon.folder.read(daemon.folder.token)}"}
-        self.used = {}
+        self.used, self.secret = {}, "unknown"
 
     async def __call__(self, path, query=None, body=None, *, expect=200, headers=None):
         [(method, operation)] = SPEC["paths"][path].items()
         sent = {"json" if isinstance(body, dict) else "data": body}
         headers = self.token if headers is None else headers
-        url = self.daemon.api + path
+        url = self.daemon.api + path.replace("{secret}", self.secret)
         async with self.session.request(method, url, params=query, headers=headers, **sent) as got:
             assert got.status == expect, await got.text()
             answer = await (got.json() if got.content_type == "application/json" else got.text())
         described = operation["responses"].get(
             str(expect), SPEC["components"]["responses"]["Error"]
         )
-        check(answer, described["content"][got.content_type]["schema"])
-        if expect == 200:
-            assert answer, "an empty answer shows nothing of its fields"
+        if expect != 204:
+            check(answer, described["content"][got.content_type]["schema"])
+        if expect < 300:
+            assert answer or expect == 204, "an empty answer shows nothing of its fields"
             self.used.setdefault((method, path), set()).update(query or (), sent.get("json", ()))
             if "json" in sent:
                 check(body, body_schema(operation))
@@ -63,7 +64,7 @@ def body_schema(operation):
 
 
 def names(operation):
-    parameters = {parameter["name"] for parameter in operation.get("parameters", ())}
+    parameters = {p["name"] for p in operation.get("parameters", ()) if p["in"] == "query"}
     return parameters | set(body_schema(operation).get("properties", ()))
 
 
@@ -132,7 +133,23 @@ async def test_every_route_and_parameter_answers_as_described(call, monkeypatch)
     query = dict(zip(columns, "abcde", strict=True)) | {"kind": "book"}
     assert (await call("/v1/import", query, unknown))["guesses"]
     assert await call("/v1/import/undo") == {"removed": 1, "restored": 0}
+    await call("/v1/want", body={"item": "Ronin (1998)", "as_typed": True})
+    query = {
+        "sort": "added",
+        "with": (await call("/v1/peers"))[0]["id"],
+        "kind": "film",
+        "genre": "crime",
+    }
+    await call("/v1/watchlist", query)
+    await call("/v1/watchlist/letterboxd", {"genre": "Crime"})
+    await call("/v1/watchlist/radarr/switch", body={"on": True, "renew": True})
+    call.secret = (await call("/v1/watchlist/radarr"))["path"].split("/")[2]
+    await call("/lists/{secret}/radarr.json", headers={})
+    await call("/v1/poster", {"item": "Ronin (1998)"}, expect=204)
+    await call("/v1/posters/switch", body={"source": "tmdb", "on": True, "key": "0" * 32})
+    await call("/v1/posters")
     await call("/v1/export", {"format": "json"})
+    await call("/v1/unwant", body={"item": "Ronin (1998)"})
     assert "Ikiru" in await call("/v1/export")
     await call("/v1/network")
     await call("/v1/port-mapping", body={"enabled": False})
@@ -146,7 +163,7 @@ async def test_every_route_and_parameter_answers_as_described(call, monkeypatch)
 async def test_the_token_is_needed_where_the_description_says(call):
     for (_, path), operation in OPERATIONS.items():
         is_open = operation.get("security") == [] or path == "/metrics"  # this is loopback
-        await call(path, headers={}, expect=200 if is_open else 401)
+        await call(path, headers={}, expect=404 if "{" in path else 200 if is_open else 401)
 
 
 async def test_a_name_that_is_not_described_is_refused_with_those_that_are(call):

@@ -8,12 +8,25 @@ from peerprofile.api.routes import (
     monitoring,
     network,
     person,
+    posters,
     ratings,
     recommendations,
     swarm,
+    watchlist,
 )
 
-_MODULES = (monitoring, swarm, network, person, recommendations, ratings, importing, crowd)
+_MODULES = (
+    monitoring,
+    swarm,
+    network,
+    person,
+    recommendations,
+    ratings,
+    importing,
+    crowd,
+    watchlist,
+    posters,
+)
 
 
 def table() -> list[web.AbstractRouteDef]:
