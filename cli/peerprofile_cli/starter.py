@@ -25,6 +25,7 @@ _PREVIEW_EVERY = 5
 def starter(kind: str | None, folder: Folder) -> None:
     """Rate some well-known films, if you have no export."""
     from peerprofile.recommender.blend import blend
+    from peerprofile.recommender.choosing.filters import Filters
     from peerprofile.recommender.history import History
     from peerprofile.recommender.starter import starter as well_known
 
@@ -48,7 +49,9 @@ def starter(kind: str | None, folder: Folder) -> None:
             ratings.rate(db, listing.item.name, stars)
         tell_daemon(folder)
         rated += 1
-        if rated % _PREVIEW_EVERY == 0 and (top := blend(None, crowds, history(), 3, kind=kind)):
+        if rated % _PREVIEW_EVERY:
+            continue
+        if top := blend(None, crowds, history(), 3, filters=Filters(kind)):
             say(f"  Your list so far: {'; '.join(each.item.label for each in top)}")
     following = "recommend" if crowds else "crowd add ml-latest-small"
     say()

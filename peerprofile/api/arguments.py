@@ -39,14 +39,18 @@ def field(body: dict[str, Any], name: str, kind: type[Value]) -> Value:
     return value
 
 
-def query_of(request: web.Request, readers: dict[str, Any]) -> dict[str, Any]:
+def query_of(
+    request: web.Request, readers: dict[str, Any], repeated: Collection[str] = ()
+) -> dict[str, Any]:
+    """A parameter that may be `repeated` gives a tuple of its values."""
     _refuse_unknown(request.query, readers, "parameter")
     values = {}
     for name in request.query:
         try:
-            values[name] = readers[name](request.query[name])
+            read = tuple(map(readers[name], request.query.getall(name)))
         except (ValueError, KeyError):
             raise PeerprofileError(f"{request.query[name]!r} is no value for `{name}`.") from None
+        values[name] = read if name in repeated else read[0]
     return values
 
 

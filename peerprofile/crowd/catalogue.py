@@ -22,7 +22,8 @@ import msgpack
 from peerprofile.crowd.storage import Crowd, Crowds
 from peerprofile.taste.ballots import hashed_keys, open_item
 from peerprofile.taste.items import Item
-from peerprofile.taste.matching import distinct, joins
+from peerprofile.taste.matching import distinct, joins, listed_as
+from peerprofile.taste.seen import SeenItems
 from peerprofile.taste.titles import normalise, tidy, words
 
 # How alike a mistyped title must be, by difflib's ratio.
@@ -68,18 +69,26 @@ class Catalogue:
 
     def lookup(self, item: Item) -> Listing | None:
         """The one listing with this item's id, or else its title and year. It never guesses."""
-        for index in self._indexes:
-            found = [each for each in index.sharing_a_key(item) if not distinct(item, each.item)]
-            found = (
-                [each for each in found if _share_an_id(item, each.item)]
-                or [each for each in found if each.item.marks[0] == item.marks[0]]
-                or [each for each in found if _share_a_title(item, each.item)]
-            )
-            if len(found) > 1:
-                found = [each for each in found if each.item.title == item.title]
-            if len(found) == 1:
-                return found[0]
-        return None
+        return next(filter(None, (_lookup(index, item) for index in self._indexes)), None)
+
+    def item_of(self, item: Item) -> Item | None:
+        """The item as `lookup` lists it."""
+        return listing.item if (listing := self.lookup(item)) else None
+
+    def nearest(self, item: Item) -> Listing | None:
+        """As `lookup`, but the listing may be a year off, or have a longer or shorter title."""
+        if listed := listed_as(item, self.item_of):
+            return self.lookup(listed)
+        if not (item.year or item.author):
+            return None
+        wanted, found = SeenItems([item]), self.search(item.title.partition(": ")[0], 20)
+        found = [each for each in found if wanted.place_of(each.item) is not None]
+        return found[0] if len(found) == 1 else None
+
+    def genres_of(self, item: Item) -> tuple[str, ...]:
+        """From the first crowd that gives any, since a plain table has none."""
+        listings = (_lookup(index, item) for index in self._indexes)
+        return next((each.genres for each in listings if each and each.genres), ())
 
     def titled(self, title: str, most: int = 20) -> list[Listing]:
         """The listings of any year and kind that go by this title, the most liked first."""
@@ -177,6 +186,18 @@ def search_line(item: Item) -> bytes:
     titles = (item.title, *item.aliases)
     found = words(" ".join((*titles, item.author or "", str(item.year or ""))))
     return f" {' '.join(found)} {' '.join(f'={_token(title)}' for title in titles)} \n".encode()
+
+
+def _lookup(index: ItemIndex, item: Item) -> Listing | None:
+    found = [each for each in index.sharing_a_key(item) if not distinct(item, each.item)]
+    found = (
+        [each for each in found if _share_an_id(item, each.item)]
+        or [each for each in found if each.item.marks[0] == item.marks[0]]
+        or [each for each in found if _share_a_title(item, each.item)]
+    )
+    if len(found) > 1:
+        found = [each for each in found if each.item.title == item.title]
+    return found[0] if len(found) == 1 else None
 
 
 def _token(title: str) -> str:

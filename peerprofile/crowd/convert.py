@@ -30,6 +30,8 @@ _TABLES = (".csv", ".tsv", ".txt", ".dat", ".data")
 _SCALE_SAMPLE = 100_000
 # The shares of the work that are done once the ratings are read, and once they are sorted.
 _READ, _SORTED = 0.55, 0.7
+# An item's genres are the bits of one number. MovieLens has 19.
+_MOST_GENRES = 64
 
 
 @dataclass(frozen=True)
@@ -194,10 +196,17 @@ def _item_arrays(listed: Iterable[Named | None]) -> Arrays:
     items, titles, kinds, keys = bytearray(), bytearray(), bytearray(), bytearray()
     item_starts, title_starts = array("Q", [0]), array("Q", [0])
     key_items, is_alias = array("I"), bytearray()
+    years, genres, bits = array("H"), array("Q"), dict[str, int]()
     for number, named in enumerate(listed):
+        for genre in named.genres if named else ():
+            if len(bits) < _MOST_GENRES:
+                bits.setdefault(genre, 1 << len(bits))
+        kept = {genre: bits[genre] for genre in named.genres if genre in bits} if named else {}
+        genres.append(sum(kept.values()))
+        years.append((named and named.item.year) or 0)
         kinds.append(KINDS.index(named.item.kind) if named else 255)
         if named:
-            items += pack(named.item, named.genres)
+            items += pack(named.item, list(kept))
             titles += search_line(named.item)
             keys += b"".join(named.keys)
             key_items.extend([number] * len(named.keys))
@@ -211,6 +220,9 @@ def _item_arrays(listed: Iterable[Named | None]) -> Arrays:
         "items": bytes(items),
         "item_starts": item_starts.tobytes(),
         "kinds": bytes(kinds),
+        "years": years.tobytes(),
+        "genres": genres.tobytes(),
+        "genre_names": "".join(f"{genre}\n" for genre in bits).encode(),
         "keys": hashes[order].data,
         "key_items": np.frombuffer(key_items, np.uint32)[order].data,
         "titles": bytes(titles),

@@ -1,10 +1,13 @@
 """A crowd's raters: who likes what, and which of them a query should hear."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import NDArray
 
 from peerprofile.crowd.gaps import GapLists, Indices
 from peerprofile.crowd.storage import Crowd
+from peerprofile.taste.items import KINDS
 
 # A crowd of up to this many is heard whole. A fit's time grows with the cube of its voters.
 WHOLE = 800
@@ -25,6 +28,8 @@ class Raters:
     def __init__(self, crowd: Crowd) -> None:
         self.likes = np.frombuffer(crowd.array("likes"), np.uint32)
         self.kinds = np.frombuffer(crowd.array("kinds"), np.uint8)
+        self.years = np.frombuffer(crowd.array("years"), np.uint16)
+        self._genres, self._genre_names = np.frombuffer(crowd.array("genres"), "<u8"), crowd.genres
         self.keys = np.frombuffer(crowd.array("keys"), "<u8")
         self.key_items = np.frombuffer(crowd.array("key_items"), np.uint32)
         self.sizes = np.frombuffer(crowd.array("sizes"), np.uint32)
@@ -38,13 +43,27 @@ class Raters:
         places = np.minimum(self.keys.searchsorted(keys), len(self.keys) - 1)
         return np.where(self.keys[places] == keys, self.key_items[places].astype(np.intp), -1)
 
+    def keys_of(self, items: NDArray[np.bool_]) -> NDArray[np.uint64]:
+        """All the hashed keys of these items, sorted."""
+        return self.keys[items[self.key_items]]
+
+    def in_genres(self, genres: Iterable[str]) -> NDArray[np.bool_]:
+        """The items that have any of these, which are spelled as in this crowd."""
+        bits = sum(1 << self._genre_names.index(genre) for genre in genres)
+        return np.asarray(self._genres & np.uint64(bits), np.bool_)
+
+    def count_genres(self, kind: str | None) -> dict[str, int]:
+        is_counted = self.kinds == KINDS.index(kind) if kind else True
+        return {g: int((self.in_genres([g]) & is_counted).sum()) for g in self._genre_names}
+
     def closeness(self, own: Floats) -> Floats:
         """Each rater's cosine with someone who gives the items these weights, up to a factor."""
         items = own.nonzero()[0][::-1]
         overlaps = np.zeros(len(self.sizes), np.float32)
         for item in items[self.likes[items].cumsum() <= _MOST_FANS].tolist():
             np.add.at(overlaps, self.fans[item], own[item])
-        return overlaps / np.sqrt(np.maximum(self.sizes, 1), dtype=np.float32)
+        overlaps /= np.sqrt(np.maximum(self.sizes, 1), dtype=np.float32)
+        return overlaps
 
     def choose(self, closeness: Floats) -> Indices:
         """The raters to hear, the nearest first. The same taste always gets the same ones."""

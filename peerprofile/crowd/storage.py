@@ -12,6 +12,7 @@ import time
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,9 @@ ARRAYS = (
     "items",  # msgpack, item after item: the fields of a ballot's item, then the genres
     "item_starts",  # uint64: where each begins, and where the last ends
     "kinds",  # uint8: each item's place in KINDS
+    "years",  # uint16: 0 for an undated item
+    "genres",  # uint64: each item's genres, as bits
+    "genre_names",  # UTF-8: a line for each of those bits, the lowest first
     "likes",  # uint32: how many raters like each item
     "keys",  # uint64: every hashed key of every item, sorted
     "key_items",  # uint32: the item of each key
@@ -82,6 +86,10 @@ class Crowd:
     def label(self) -> str:
         """What a reason calls it."""
         return "MovieLens" if self.summary.movielens else self.name
+
+    @cached_property
+    def genres(self) -> list[str]:
+        return bytes(self.array("genre_names")).decode(errors="replace").split("\n")[:-1]
 
     def array(self, name: str) -> memoryview:
         return memoryview(self._map)[self._spans[name]]

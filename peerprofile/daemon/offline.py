@@ -1,6 +1,7 @@
 """A peer as its folder has it, for answering with no daemon. Nothing here writes or dials."""
 
 import time
+from collections.abc import Sequence
 from random import Random
 from typing import Any
 
@@ -8,8 +9,10 @@ from nacl.signing import SigningKey
 
 from peerprofile.crowd.storage import Crowds
 from peerprofile.daemon import members
+from peerprofile.daemon.companions import accompanied, as_voter, find_members, including
 from peerprofile.daemon.config.layers import configure
 from peerprofile.daemon.state.ballot_keeping import BallotKeeper
+from peerprofile.daemon.state.library_cache import LibraryCache
 from peerprofile.daemon.state.saved_state import SavedState
 from peerprofile.errors import NotRunningError
 from peerprofile.net import keys
@@ -17,13 +20,16 @@ from peerprofile.protocol.absentee.carrier import Keeping
 from peerprofile.protocol.pace import Pace
 from peerprofile.protocol.peer import Peer
 from peerprofile.protocol.poll import Poll
-from peerprofile.recommender.answer import Recommender, Turnout
+from peerprofile.recommender.answer import Recommender
+from peerprofile.recommender.choosing.library import Library
 from peerprofile.recommender.history import History
 from peerprofile.recommender.query import Query
+from peerprofile.recommender.turnout import Turnout, Voter
 from peerprofile.store import ratings
 from peerprofile.store.ballots import BallotFiles
 from peerprofile.store.database import open_store
 from peerprofile.store.folder import Folder
+from peerprofile.taste.items import Item
 
 
 class OfflinePeer:
@@ -32,6 +38,8 @@ class OfflinePeer:
     def __init__(self, folder: Folder) -> None:
         self._folder = folder
         self._settings = configure(folder).settings
+        self._crowds = Crowds(folder.path)
+        self._recommender = Recommender(crowds=self._crowds)
         saved, self._ratings = SavedState.read_if_any(folder), []
         if folder.store.exists():
             with open_store(folder, check=False) as db:  # reading the state has checked it
@@ -48,8 +56,7 @@ class OfflinePeer:
     def recommend(self, query: Query) -> dict[str, Any]:
         """Raises NotRunningError if there is nothing to rank."""
         turnout = self._turnout(query)
-        crowds = Crowds(self._folder.path)
-        readable, faults = crowds.open()
+        readable, faults = self._crowds.open()
         has_crowd = query.source == "crowd" or (query.source == "all" and readable)
         if not (turnout.keeps_ballots or has_crowd):
             instead = "" if readable else " `peerprofile crowd add ml-latest-small` needs neither."
@@ -58,8 +65,26 @@ class OfflinePeer:
                 "there yet. Start one with `peerprofile run`."
                 + next((f" {fault}" for fault in faults.values()), instead)
             )
-        history = History(self._ratings, self._settings.like)
-        return Recommender(crowds=crowds).answer(query, history, turnout)
+        turnout = self._accompanied(turnout, query.companions)
+        return self._recommender.answer(query, self._history(), turnout, self._library())
+
+    def fit(
+        self, items: Sequence[Item], companions: Sequence[str] = ()
+    ) -> list[dict[str, Any] | None]:
+        """An entry for each item, scored for the person and these members, if anyone likes it."""
+        query = Query(companions=companions)
+        turnout = self._accompanied(self._turnout(query), query.companions)
+        return self._recommender.fit(items, self._history(), turnout, self._library())
+
+    def friend(self, name: str) -> dict[str, Any]:
+        [member] = find_members(self._peer, [name])
+        voter = self._voter(member)
+        turnout = including(self._turnout(Query()), [voter])
+        view = self._recommender.friend(voter, self._history(), turnout, self._library())
+        return {"id": member.hex()} | view
+
+    def genres(self, kind: str | None = None) -> list[dict[str, Any]]:
+        return self._recommender.genres(self._library(), Query(kind=kind).kind)
 
     def peers(self) -> list[dict[str, Any]]:
         if not self._peer:
@@ -69,6 +94,22 @@ class OfflinePeer:
     def names(self) -> dict[bytes, str]:
         """The label of each member that has a name, blocked ones too."""
         return self._peer.carrier.roster.labels() if self._peer else {}
+
+    def _history(self) -> History:
+        return History(self._ratings, self._settings.like)
+
+    def _library(self) -> Library:
+        if not self._folder.store.exists():
+            return Library()
+        with open_store(self._folder, check=False) as db:
+            return LibraryCache().read(db)
+
+    def _voter(self, member: bytes) -> Voter:
+        assert self._peer, "without one, no member is found"
+        return as_voter(self._peer, member)
+
+    def _accompanied(self, turnout: Turnout, names: Sequence[str]) -> Turnout:
+        return accompanied(turnout, list(map(self._voter, find_members(self._peer, names))))
 
     def _turnout(self, query: Query) -> Turnout:
         if not self._peer:

@@ -3,57 +3,59 @@
 import math
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any
 
+from peerprofile.crowd.catalogue import Catalogue
 from peerprofile.crowd.storage import Crowd, Crowds, Summary
 from peerprofile.errors import PeerprofileError
+from peerprofile.recommender.advice import WRONG_CLOCK, advise, no_crowd
 from peerprofile.recommender.blend import blend, from_friends, serving, with_listings
+from peerprofile.recommender.choosing.audience import Audience
+from peerprofile.recommender.choosing.filters import Filters
+from peerprofile.recommender.choosing.genres import Genres
+from peerprofile.recommender.choosing.item_set import ItemSet
+from peerprofile.recommender.choosing.library import Library
+from peerprofile.recommender.choosing.subjects import subject
+from peerprofile.recommender.entries import Entries, Json
 from peerprofile.recommender.history import History
 from peerprofile.recommender.query import Query
 from peerprofile.recommender.ranking import Ranking, Recommendation
-from peerprofile.recommender.wording import reason, who_likes, with_crowd
-from peerprofile.taste.ballots import Ballot
+from peerprofile.recommender.turnout import NOBODY, Company, Turnout, Voter
+from peerprofile.taste.ballots import open_item
 from peerprofile.taste.items import Item
 
-# With fewer likes than this, the list is mostly what is popular.
-_FEW_LIKES = 5
+__all__ = ["NOBODY", "WRONG_CLOCK", "Company", "Recommender", "Turnout", "Voter"]
 
-WRONG_CLOCK = (
-    "This computer's clock seems wrong. Until it is set, kept ballots count whatever their age, "
-    "and no change to your own likes reaches friends who are away."
+_NO_LIBRARY = Library()
+_NO_SERVER = (
+    "Nothing is known to be available, since no Jellyfin or Plex server is followed. "
+    "See `peerprofile follow --help`."
 )
-
-Json = dict[str, Any]
-# Whether any other peer is known to be there, has only been heard of, or neither. With no daemon,
-# it is "offline".
-Company = Literal["present", "silent", "none", "offline"]
-
-
-class Voter(NamedTuple):
-    """A member whose ballot is counted."""
-
-    name: str | None
-    short_id: str
-    ballot: Ballot
-    date: int | None  # of a kept ballot; None for a live answer
 
 
 @dataclass(frozen=True)
-class Turnout:
-    """What came of a poll."""
+class _Question:
+    """A query with its names looked up, and all that it is answered from."""
 
-    voters: Sequence[Voter]
-    asked: int
-    radius: float
-    cut_short: bool
-    company: Company
-    keeps_ballots: bool = False  # whether any member, or any of these voters, has signed one for us
-    clock_is_wrong: bool = False
+    rank: str
+    filters: Filters
+    audience: Audience
+    history: History
+    friends: Ranking | None
+    crowds: Sequence[Crowd]
+    heard: Sequence[Crowd]  # the crowds that vote
+    faults: list[str]  # of the crowds that cannot be read
+    entries: Entries
 
+    def best(self, count: int) -> list[Recommendation]:
+        friends, history = self.friends, self.history
+        return blend(friends, self.heard, history, count, self.rank, self.filters, self.audience)
 
-# The turnout where no poll was held.
-NOBODY = Turnout([], 0, 0, False, "offline")
+    def best_of_friends(self, shown: Sequence[Recommendation]) -> list[Recommendation]:
+        return from_friends(
+            self.friends, self.crowds, self.history, shown, self.rank, self.filters, self.audience
+        )
 
 
 class Recommender:
@@ -69,55 +71,125 @@ class Recommender:
         self._ranking: tuple[list[bytes], Ranking] | None = None
         self._listed: tuple[History, list[Summary], History] | None = None
 
-    def answer(self, query: Query, history: History, turnout: Turnout) -> Json:
+    def answer(
+        self, query: Query, history: History, turnout: Turnout, library: Library = _NO_LIBRARY
+    ) -> Json:
         """The JSON of `recommend --json` and of the API."""
-        # Crowds are mapped for one query at a time, so an idle daemon holds nothing of them.
-        crowds, faults = self._crowds.open() if self._crowds else ([], {})
-        history = self._with_listings(history, crowds)
-        heard = [] if query.source == "swarm" else serving(crowds, query.kind)
         if query.source == "crowd":
-            if not heard:
-                raise PeerprofileError(next(iter(faults.values()), _no_crowd(query.kind)))
-            turnout = NOBODY
-        voters = [voter for voter in turnout.voters if voter.ballot.items]
-        friends = self._ranking_of(voters)
+            turnout = replace(NOBODY, voters=turnout.companions, companions=turnout.companions)
+        question = self._question(query, history, turnout, library)
+        entries, heard = question.entries, question.heard
+        if query.source == "crowd" and not heard:
+            raise PeerprofileError(next(iter(question.faults), no_crowd(query.kind)))
         # A short query must not shorten the list that is kept.
-        ranked = blend(friends, heard, history, max(query.n, Query.n), query.rank, query.kind)
-        shown, second = ranked[: query.n], []
-        if heard:
-            second = from_friends(friends, crowds, history, shown, query.rank, query.kind)
-        items, age = [_item(found, voters) for found in shown], None
+        ranked = question.best(max(query.n, Query.n))
+        shown = ranked[: query.n]
+        second = question.best_of_friends(shown) if heard and query.source == "all" else []
+        items, age = list(map(entries.of, shown)), None
 
         nobody_voted = not turnout.voters and (turnout.asked or turnout.company != "present")
         if turnout.keeps_ballots:
             self.last_list = None
-        elif heard:
+        elif heard or not query.is_plain:
             pass  # With a crowd there is always a fresh list, and nothing of it is saved.
         elif ranked and query.kind is None:
             self.last_list = {"items": [found.to_json() for found in ranked], "made": time.time()}
         elif self.last_list and nobody_voted:
-            items = list(map(_nameless, _still_good(self.last_list["items"], query, history)))
-            age = round(max(0, time.time() - self.last_list["made"]), 1) if items else None
-        dates = [voter.date for voter in turnout.voters if voter.date is not None]
-        dated = dates and not turnout.clock_is_wrong
+            saved = _still_good(self.last_list["items"], query, question.history, library)
+            items = list(map(entries.of_saved, saved))
+            age = _age(self.last_list["made"]) if items else None
+        advice = advise(query, history, turnout, bool(items), bool(heard), entries.subjects)
         return {
             "items": items,
-            "from_friends": [_item(found, voters) for found in second],
+            "from_friends": list(map(entries.of, second)),
             "crowds": sorted({found.crowd.name for found in shown if found.crowd}),
-            "asked": turnout.asked,
-            "voters": len(turnout.voters) - len(dates),
-            "absent": len(dates),
-            "radius": math.ceil(round(turnout.radius * 1e4, 6)) / 1e4,
-            "cut_short": turnout.cut_short,
+            "like": entries.subjects,
+            "with": [companion.label for companion in turnout.companions],
+            **_describe(turnout),
             "age": age,
-            "absent_age": {"newest": _age(max(dates)), "oldest": _age(min(dates))}
-            if dated
-            else None,
-            "advice": [
-                *_advise(query, history, turnout, bool(items), bool(heard)),
-                *faults.values(),
-            ],
+            "advice": advice + question.faults,
         }
+
+    def fit(
+        self, items: Sequence[Item], history: History, turnout: Turnout, library: Library
+    ) -> list[Json | None]:
+        """An entry for each item, scored for the asker and any companions, if anyone likes it."""
+        question = self._question(Query(rewatch=True), history, turnout, library)
+        return _fit(question, items)
+
+    def friend(self, voter: Voter, history: History, turnout: Turnout, library: Library) -> Json:
+        """What a member and the asker both like, and what the asker has yet to see of theirs."""
+        question = self._question(Query(), history, turnout, library)
+        history, entries = question.history, question.entries
+        likes = sorted(set(filter(None, map(open_item, voter.ballot.items))), key=_by_title)
+        both, unseen = [], []
+        for item in likes:
+            if (place := history.seen.place_of(item)) is not None and history.liked[place]:
+                both.append(entries.of_item(item))
+            elif item not in history.seen:
+                unseen.append(item)
+        fits = _fit(question, unseen)
+        scores = [fit["score"] if fit else -math.inf for fit in fits]
+        order = sorted(range(len(unseen)), key=lambda place: -scores[place])
+        return {
+            "name": voter.name,
+            "age": None if voter.date is None else _age(voter.date),
+            "likes": len(likes),
+            "both": both,
+            "unseen": [entries.of_item(unseen[place]) for place in order],
+        }
+
+    def genres(self, library: Library, kind: str | None = None) -> list[Json]:
+        return Genres(self._open_crowds()[0], library.genres).describe(kind)
+
+    def _question(
+        self, query: Query, history: History, turnout: Turnout, library: Library
+    ) -> _Question:
+        crowds, faults = self._open_crowds()
+        catalogue, genres = Catalogue(crowds), Genres(crowds, library.genres)
+        history = self._with_listings(history, crowds)
+        voters = [voter for voter in turnout.voters if voter.ballot.items]
+        friends = self._ranking_of(voters)
+        tally = friends.tally if friends else None
+        subjects = ItemSet(subject(typed, catalogue, tally, history) for typed in query.like)
+        companions = tuple(map(voters.index, turnout.companions))
+
+        only = [] if query.among is None else [ItemSet(query.among)]
+        if query.available:
+            if library.available is None:
+                raise PeerprofileError(_NO_SERVER)
+            only.append(library.available)
+        left_out = [subjects.loosely] if query.like else []
+        if friends and not query.rewatch:
+            left_out += map(friends.likes_of, companions)
+        filters = Filters(
+            kind=query.kind,
+            since=query.since,
+            until=query.until,
+            genres=list(map(genres.named, query.genres)),
+            known_genres=genres,
+            lesser_known=query.lesser_known,
+            crowds=crowds,
+            only=only,
+            wanted=library.wanted if library.wanted.items else None,
+            left_out=left_out,
+        )
+        titles = list(dict.fromkeys(item.label for item in subjects.items))
+        return _Question(
+            query.rank,
+            filters,
+            Audience(companions, subjects, query.rewatch),
+            history,
+            friends,
+            crowds,
+            [] if query.source == "swarm" else serving(crowds, query.kind),
+            list(faults.values()),
+            Entries(catalogue, genres, voters, turnout.companions, titles),
+        )
+
+    def _open_crowds(self) -> tuple[list[Crowd], dict[str, str]]:
+        """Crowds are mapped for one query at a time, so an idle daemon holds nothing of them."""
+        return self._crowds.open() if self._crowds else ([], {})
 
     def _ranking_of(self, voters: Sequence[Voter]) -> Ranking | None:
         if not (ballots := [voter.ballot for voter in voters]):
@@ -134,66 +206,46 @@ class Recommender:
         return self._listed[2]
 
 
-def _item(found: Recommendation, voters: Sequence[Voter]) -> Json:
-    item, fans = found.to_json(), [voters[place] for place in found.voters]
-    names = sorted((fan.name for fan in fans if fan.name), key=str.casefold)
-    ids = [fan.short_id for fan in fans if not fan.name]
-    who, crowd = who_likes(names, ids) if fans else "", found.crowd
-    return item | {
-        "liked_by": names + ids,
-        "crowd": crowd and {"name": crowd.name, "label": crowd.label, "likes": crowd.likes},
-        "reason": reason(with_crowd(who, crowd) if crowd else who, item["because"]),
+def _fit(question: _Question, items: Sequence[Item]) -> list[Json | None]:
+    catalogue = question.entries.catalogue
+    among = ItemSet(
+        item.also_listed_as(listing.item) if (listing := catalogue.nearest(item)) else item
+        for item in items
+    )
+    fits: list[Json | None] = [None] * len(items)
+    # The items may be of several crowds, and of kinds that the asker has never rated.
+    for kind in sorted({item.kind for item in items}):
+        filters = Filters(None if kind == "other" else kind, only=[among])
+        for found in replace(question, filters=filters).best(2 * len(items)):
+            for place in among.places_of(found.item):
+                fits[place] = fits[place] or question.entries.of(found)
+    return fits
+
+
+def _describe(turnout: Turnout) -> dict[str, Any]:
+    dates = [voter.date for voter in turnout.voters if voter.date is not None]
+    dated = dates and not turnout.clock_is_wrong
+    return {
+        "asked": turnout.asked,
+        "voters": len(turnout.voters) - len(dates),
+        "absent": len(dates),
+        "radius": math.ceil(round(turnout.radius * 1e4, 6)) / 1e4,
+        "cut_short": turnout.cut_short,
+        "absent_age": {"newest": _age(max(dates)), "oldest": _age(min(dates))} if dated else None,
     }
 
 
-def _nameless(saved: Json) -> Json:
-    """An item of the last list, which does not say who liked it."""
-    who = f"{saved['votes']} nearby peer{'s' * (saved['votes'] != 1)} liked this"
-    return saved | {"liked_by": [], "crowd": None, "reason": reason(who, saved["because"])}
-
-
-def _age(date: int) -> float:
+def _age(date: float) -> float:
     return round(max(0, time.time() - date), 1)
 
 
-def _still_good(items: list[Json], query: Query, history: History) -> list[Json]:
-    wanted = (item for item in items if query.kind in (None, item["kind"]))
-    return [item for item in wanted if Item.parse(item["item"]) not in history.seen][: query.n]
+def _by_title(item: Item) -> tuple[str, str]:
+    return item.label.casefold(), item.name
 
 
-def _no_crowd(kind: str | None) -> str:
-    if kind in (None, "film"):
-        return "There is no crowd of films. `peerprofile crowd add ml-latest-small` adds one."
-    return f"No crowd has items of the kind {kind}. `peerprofile crowd add PATH` adds one."
+def _still_good(saved: list[Json], query: Query, history: History, library: Library) -> list[Json]:
+    def is_good(item: Item) -> bool:
+        return item not in history.seen and item not in library.wanted.loosely
 
-
-def _advise(
-    query: Query, history: History, turnout: Turnout, found: bool, has_crowd: bool
-) -> list[str]:
-    advice = []
-    what = f"no {query.kind}" if query.kind not in (None, "other") else "nothing"
-    if has_crowd and not found:
-        advice.append(f"The crowd likes {what} that is new to you. A larger one would help.")
-    elif turnout.voters:
-        if not found:
-            advice.append(f"These peers like {what} that is new to you. More friends would help.")
-    elif turnout.company == "offline" and not turnout.keeps_ballots:
-        if query.source != "crowd":
-            advice.append("This list is from the crowd alone. `peerprofile run` brings in friends.")
-    elif turnout.company == "none" and not turnout.keeps_ballots:
-        advice.append("You are alone so far. Send a friend what `peerprofile invite` prints.")
-        if not has_crowd and query.source == "all" and query.kind in (None, "film"):
-            advice.append("`peerprofile crowd add ml-latest-small` gives you a list meanwhile.")
-    elif turnout.asked or (turnout.company == "silent" and not turnout.keeps_ballots):
-        advice.append("No peer answered. `peerprofile doctor` looks for the cause.")
-    else:
-        advice.append(f"No peer is within {turnout.radius:g}. A radius of 2 reaches everyone.")
-    if turnout.clock_is_wrong:
-        advice.append(WRONG_CLOCK)
-    if turnout.cut_short:
-        advice.append("The radius may hold more peers than this one knows or was told to ask.")
-    likes = int(history.liked.sum())
-    if likes < _FEW_LIKES:
-        have = {0: "no likes yet", 1: "only 1 like"}.get(likes, f"only {likes} likes")
-        advice.append(f"You have {have}. Rate or import more, and the list will fit you better.")
-    return advice
+    of_kind = (each for each in saved if query.kind in (None, each["kind"]))
+    return [each for each in of_kind if is_good(Item.parse(each["item"]))][: query.n]

@@ -12,11 +12,12 @@ import numpy as np
 
 from peerprofile.crowd.catalogue import Catalogue
 from peerprofile.crowd.storage import Crowd
+from peerprofile.recommender.choosing.audience import ASKER, Audience
+from peerprofile.recommender.choosing.filters import NO_FILTERS, Filters, Offers
+from peerprofile.recommender.fit.joint import JointFit
+from peerprofile.recommender.fit.reasons import SEVERAL
 from peerprofile.recommender.history import History
-from peerprofile.recommender.joint import JointFit
-from peerprofile.recommender.ranking import Offers, Ranking, Recommendation
-from peerprofile.recommender.reasons import SEVERAL
-from peerprofile.taste.items import Item
+from peerprofile.recommender.ranking import Ranking, Recommendation
 from peerprofile.taste.seen import SeenItems
 
 # The most places of every ten that are kept for finds. They are the last ones.
@@ -37,15 +38,16 @@ def blend(
     history: History,
     count: int,
     rank: str = "ridge",
-    kind: str | None = None,
+    filters: Filters = NO_FILTERS,
+    audience: Audience = ASKER,
 ) -> list[Recommendation]:
     """The best items. With no crowd that serves the kind, it is the friends' own list."""
     tally = friends.tally if friends else None
-    fits = [JointFit(crowd, tally, history) for crowd in serving(crowds, kind)]
+    fits = [JointFit(crowd, tally, history, audience) for crowd in serving(crowds, filters.kind)]
     # A crowd of music has nothing to say to someone who has rated only films, unless asked.
-    fits = [fit for fit in fits if fit.knows_the_asker()] or fits
+    fits = [fit for fit in fits if fit.knows_the_audience()] or fits
     if not fits:
-        return friends.top(history, count, rank, kind) if friends else []
+        return friends.top(history, count, rank, filters, audience) if friends else []
 
     is_find = np.logical_and.reduce([fit.little_known[fit.of_tally] for fit in fits])
     voters = tally.voters if tally else 0
@@ -55,11 +57,11 @@ def blend(
         found = np.zeros(len(fit.votes), np.bool_)
         found[fit.of_tally[is_find]] = True
         # What another crowd knows better is left to that one.
-        scores = fit.rank(rank, found | ~fit.little_known | (fit.votes == 0), kind)
-        best += islice(scores.best(Offers(kind)), count + _SPARE)
-        if fit is fits[0] and rank == "ridge":
+        scores = fit.rank(rank, (found | ~fit.little_known | (fit.votes == 0)) & filters.mask(fit))
+        best += islice(scores.best(Offers(filters)), count + _SPARE)
+        if fit is fits[0] and rank == "ridge" and not fit.tastes.has_subjects:
             found &= fit.votes >= max(2, _SHARE_OF_VOTERS * voters)
-            finds += islice(scores.most_voted(Offers(kind), found), count)
+            finds += islice(scores.most_voted(Offers(filters), found), count)
     best.sort(key=lambda recommendation: -round(recommendation.score, 6))
     cost = max(best[9].score if len(best) > 9 else 0, 0.01)
     by_taste = round(_PLACES_BY_TASTE * _share_unknown(fits, history) / cost)
@@ -73,17 +75,20 @@ def from_friends(
     history: History,
     offered: Sequence[Recommendation],
     rank: str = "ridge",
-    kind: str | None = None,
+    filters: Filters = NO_FILTERS,
+    audience: Audience = ASKER,
 ) -> list[Recommendation]:
     """The friends' best picks that the main list lacks, with the links that a crowd has."""
     shown, catalogue = SeenItems(each.item for each in offered), Catalogue(crowds)
     picks: list[Recommendation] = []
     for pick in (
-        friends.top(history, len(offered) + 2 * FROM_FRIENDS, rank, kind) if friends else ()
+        friends.top(history, len(offered) + 2 * FROM_FRIENDS, rank, filters, audience)
+        if friends
+        else ()
     ):
         listing = None if pick.item.url else catalogue.lookup(pick.item)
         item = listing.item if listing and listing.item.url else pick.item
-        if len(picks) < FROM_FRIENDS and item not in shown:
+        if len(picks) < FROM_FRIENDS and item not in shown and filters.admits(item, pick.item):
             shown.add(item)
             picks.append(replace(pick, item=item))
     return picks
@@ -93,12 +98,7 @@ def with_listings(history: History, crowds: Sequence[Crowd]) -> History:
     """The same ratings, each also under the ids and titles that the crowds know it by."""
     if not (catalogue := Catalogue(crowds)):
         return history
-
-    def lookup(item: Item) -> Item | None:
-        listing = catalogue.lookup(item)
-        return listing.item if listing else None
-
-    return History(history.ratings, history.like, lookup)
+    return History(history.ratings, history.like, catalogue.item_of)
 
 
 def serving(crowds: Sequence[Crowd], kind: str | None) -> list[Crowd]:

@@ -27,6 +27,9 @@ class History:
         self.like = like
         self.rated = sum(rating.stars is not None for rating in ratings)
         self.liked = np.array([rating.is_like(like) for rating in ratings], np.bool_)
+        # What `rewatch` lets back in: likes, and what was seen and neither rated nor dismissed.
+        unrated = [rating.stars is None and not rating.dismissed for rating in ratings]
+        self.rewatchable = self.liked | np.array(unrated, np.bool_)
         self.weights = np.array([_weight(rating, like) for rating in ratings], np.float32)
         # For each rating, its listing in the catalogue, and its item under all known names.
         self.listed = [listed_as(r.item, lookup) if lookup else None for r in ratings]

@@ -1,14 +1,23 @@
 """What a person asks for. It loads no numpy, so a mistake in it is reported quickly."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, Self
 
 from peerprofile.errors import PeerprofileError
-from peerprofile.taste.items import KINDS
+from peerprofile.taste.items import KINDS, YEARS, Item
 
 RANKS = ("ridge", "votes")
 SOURCES = ("all", "swarm", "crowd")
 MOST_ITEMS = 1000
+# Of each option that can repeat.
+MOST_REPEATS = 20
+
+NO_GENRES = (
+    "No genres are known yet. They come from a crowd, such as the one that "
+    "`peerprofile crowd add ml-latest-small` adds, or from an import that has them."
+)
 
 
 @dataclass(frozen=True)
@@ -21,6 +30,20 @@ class Query:
     rank: str = "ridge"
     kind: str | None = None
     source: str = "all"  # `from` in the API and the terminal, a word that Python keeps
+    like: Sequence[str] = ()
+    companions: Sequence[str] = ()  # `with`, likewise
+    rewatch: bool = False
+    since: int | None = None
+    until: int | None = None
+    genres: Sequence[str] = ()  # `genre`, which repeats
+    lesser_known: bool = False
+    available: bool = False
+    among: Sequence[Item] | None = None  # only these items; no parameter of the API
+
+    @classmethod
+    def of(cls, n: int, **options: Any) -> Self:
+        """From a client's arguments, where None stands for the default."""
+        return cls(n, **{name: value for name, value in options.items() if value is not None})
 
     def __post_init__(self) -> None:
         if not 1 <= self.n <= MOST_ITEMS:
@@ -35,6 +58,29 @@ class Query:
             raise PeerprofileError(f"The kind must be one of {', '.join(KINDS)}.")
         if self.source not in SOURCES:
             raise PeerprofileError(f"A list can be from {', '.join(SOURCES)}.")
+        if not {self.since, self.until} <= {None, *YEARS}:
+            raise PeerprofileError("A year has four digits, such as 1995.")
+        if self.since and self.until and self.since > self.until:
+            raise PeerprofileError(f"No year is both since {self.since} and until {self.until}.")
+        for name in ("like", "companions", "genres"):
+            given = getattr(self, name)
+            several = (given,) if isinstance(given, str) else tuple(dict.fromkeys(given))
+            object.__setattr__(self, name, several)
+            if len(several) > MOST_REPEATS:
+                raise PeerprofileError(f"Name at most {MOST_REPEATS} items, friends or genres.")
+        if self.rank == "votes" and (self.like or self.companions):
+            raise PeerprofileError("Plain votes follow nobody's taste. Leave out the rank.")
+
+    @property
+    def is_filtered(self) -> bool:
+        """Whether it narrows the list by more than a kind."""
+        narrowing = (self.since, self.until, self.genres, self.lesser_known, self.available)
+        return any(narrowing) or self.among is not None
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the usual list, or its part of one kind, answers it."""
+        return not (self.is_filtered or self.like or self.companions or self.rewatch)
 
     def voters_or(self, usual: int) -> int | None:
         """How many voters to count. A radius alone sets no number."""

@@ -7,13 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from peerprofile.recommender.choosing.audience import ASKER, Audience, Tastes
+from peerprofile.recommender.choosing.filters import NO_FILTERS, Filters, Offers
+from peerprofile.recommender.fit.reasons import Evidence
+from peerprofile.recommender.fit.ridge import Ridge
+from peerprofile.recommender.fit.table import VoteTable
+from peerprofile.recommender.fit.tally import Tally
 from peerprofile.recommender.history import History
-from peerprofile.recommender.reasons import Evidence
-from peerprofile.recommender.ridge import Ridge
-from peerprofile.recommender.table import VoteTable
-from peerprofile.recommender.tally import Tally
-from peerprofile.taste.ballots import Ballot
-from peerprofile.taste.items import KINDS, Item
+from peerprofile.taste.ballots import Ballot, open_item
+from peerprofile.taste.items import Item
+from peerprofile.taste.seen import SeenItems
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Recommendation:
     because: tuple[Item, ...]  # the person's likes that go with it more often than by chance
     voters: tuple[int, ...] = ()  # the places of the ballots that hold it
     crowd: CrowdSupport | None = None
+    suits: tuple[int, ...] = ()  # on a movie night: 0 for the asker, and then each companion
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -49,29 +53,13 @@ class Recommendation:
         }
 
 
-class Offers:
-    """Lets an item onto a list once, under whichever name, and only if it is of the right kind."""
-
-    def __init__(self, kind: str | None = None) -> None:
-        self._kind = kind
-        self._names: set[str | None] = set()
-
-    def admit(self, item: Item, *other_spellings: Item) -> bool:
-        spellings = (item, *other_spellings)
-        if self._kind not in (None, item.kind):
-            return False
-        names = {name for each in spellings for name in (each.marks[0], each.url)} - {None}
-        if is_new := self._names.isdisjoint(names):
-            self._names |= names
-        return is_new
-
-
 class Ranking:
     """All that depends on the ballots alone, so that it can serve the next query too."""
 
     def __init__(self, ballots: Sequence[Ballot]) -> None:
         """Needs at least one ballot that is not empty."""
         self.tally = tally = Tally(ballots)
+        self._ballots, self._likes = ballots, dict[int, SeenItems]()
         ones = np.ones(len(tally.rows), np.float32)
         self._table = VoteTable(tally.rows, tally.columns, ones, (tally.voters, tally.items))
         self._sizes = np.bincount(tally.rows, minlength=tally.voters)
@@ -80,34 +68,49 @@ class Ranking:
     def _ridge(self) -> Ridge:
         return Ridge(self._table)
 
+    def likes_of(self, voter: int) -> SeenItems:
+        """What one ballot holds, under any name."""
+        if voter not in self._likes:
+            self._likes[voter] = SeenItems(filter(None, map(open_item, self._ballots[voter].items)))
+        return self._likes[voter]
+
     def top(
-        self, history: History, count: int, rank: str = "ridge", kind: str | None = None
+        self,
+        history: History,
+        count: int,
+        rank: str = "ridge",
+        filters: Filters = NO_FILTERS,
+        audience: Audience = ASKER,
     ) -> list[Recommendation]:
         tally = self.tally
-        rated = tally.rated(history)
-        open_to_offer = rated < 0
-        if kind:
-            open_to_offer &= tally.kinds == KINDS.index(kind)
+        rated, tastes = tally.rated(history), Tastes(audience, tally, self._table)
+        is_liked = np.append(history.liked, False)[rated]
+        open_to_offer = tastes.open_to_offer(history, rated) & filters.mask(tally)
+        scores = votes = tally.votes.astype(np.float64)
         if rank == "ridge":
-            scores = self._ridge.scores(np.append(history.weights, 0)[rated], open_to_offer)
-        else:
-            scores = tally.votes.astype(np.float64)
+            open_to_offer &= tastes.related(self._table)
+            own = np.append(history.weights, 0).astype(np.float32)[rated]
+            scores = tastes.scores(self._ridge, own, is_liked, votes / tally.voters, open_to_offer)
         columns = open_to_offer.nonzero()[0]
         # Ties fall back to votes, so a person with nothing in common gets what is liked most.
-        columns = columns[np.lexsort((-tally.votes[columns], -scores[columns].round(6)))]
+        columns = columns[np.lexsort((-votes[columns], -scores[columns].round(6)))]
 
-        liked = np.append(history.liked, False)[rated].nonzero()[0]
+        liked = np.flatnonzero(is_liked & tastes.is_the_askers)
         evidence = Evidence(self._table.dense(liked) > 0, self._sizes)
-        offers = Offers(kind)
+        offers = Offers(filters)
         picked: list[Recommendation] = []
         for column in columns[: 2 * count + 200].tolist():
             item = tally.item(column)
-            if item and not tally.is_known(column, history) and offers.admit(item):
+            is_rewatch = rated[column] >= 0
+            if item and (is_rewatch or not tally.is_known(column, history)) and offers.admit(item):
                 voters = tally.voters_for(column)
-                reasons = rated[liked[evidence.reasons(voters)]]
-                because = tuple(dict.fromkeys(history.ratings[n].item for n in reasons))
+                reasons = (n for n in liked[evidence.reasons(voters)] if n != column)
+                because = tuple(dict.fromkeys(history.ratings[rated[n]].item for n in reasons))
                 score, places = float(scores[column]), tuple(voters.tolist())
-                picked.append(Recommendation(item, score, len(places), because, places))
+                suits = tastes.suited(column)
+                picked.append(
+                    Recommendation(item, score, len(places), because, places, suits=suits)
+                )
                 if len(picked) == count:
                     break
         return picked

@@ -8,8 +8,8 @@ from peerprofile.crowd.catalogue import ItemIndex, Listing
 from peerprofile.crowd.raters import Raters
 from peerprofile.crowd.storage import Crowd
 from peerprofile.recommender.blend import serving
+from peerprofile.recommender.choosing.filters import Filters, Offers
 from peerprofile.recommender.history import History
-from peerprofile.recommender.ranking import Offers
 from peerprofile.taste.items import KINDS, Item
 
 # A crowd's most liked items are the ones that a newcomer may know.
@@ -32,7 +32,7 @@ Gladiator (2000); Monty Python and the Holy Grail (1975); Interstellar (2014); P
 
 def starter(crowds: Sequence[Crowd], history: History, kind: str | None = None) -> list[Listing]:
     """What the person has not rated yet, in an order that rating does not change."""
-    offers = Offers(kind)
+    offers = Offers(Filters(kind))
     # With no kind asked for, films come first.
     crowd = max(
         serving(crowds, kind), key=lambda crowd: "film" in crowd.summary.kinds, default=None

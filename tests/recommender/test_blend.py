@@ -3,6 +3,7 @@ import pytest
 
 from peerprofile.crowd import raters
 from peerprofile.recommender.blend import blend, from_friends
+from peerprofile.recommender.choosing.filters import Filters
 from peerprofile.recommender.history import History
 from peerprofile.recommender.ranking import Ranking
 from peerprofile.taste.ballots import Ballot
@@ -111,11 +112,13 @@ def test_each_crowd_serves_its_own_kinds(crowd, tmp_path):
     music = add_table(tmp_path, [["Low", "Slint"]] * 3 + [["ABBA"]] * 4, "music", kind="artist")
     films_only = History(liking(*CRIME[:5]))
     assert {r.item.kind for r in blend(None, [crowd, music], films_only, 100)} == {"film"}
-    assert names(blend(None, [crowd, music], films_only, 1, kind="artist")) == ["ABBA (artist)"]
+    assert names(blend(None, [crowd, music], films_only, 1, filters=Filters("artist"))) == [
+        "ABBA (artist)"
+    ]
     both = History(liking(*CRIME[:5], "Low (artist)"))
     assert {"Slint (artist)", CRIME[9]} < set(names(blend(None, [crowd, music], both, 40)))
     books = friends(["Emma (book by Jane Austen)"])
-    assert len(blend(books, [crowd, music], both, 5, kind="book")) == 1
+    assert len(blend(books, [crowd, music], both, 5, filters=Filters("book"))) == 1
 
 
 def test_a_table_of_bare_names_meets_my_artists(tmp_path):

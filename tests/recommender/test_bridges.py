@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 from peerprofile.crowd.catalogue import Catalogue
+from peerprofile.recommender.fit.tally import Tally
 from peerprofile.recommender.history import History
 from peerprofile.recommender.ranking import recommend
-from peerprofile.recommender.tally import Tally
 from peerprofile.store.lookup import listings_in
 from peerprofile.taste.ballots import Ballot
 from peerprofile.taste.items import Item

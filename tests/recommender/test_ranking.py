@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from peerprofile.recommender.choosing.filters import Filters
 from peerprofile.recommender.history import History
 from peerprofile.recommender.ranking import Ranking, recommend
 from peerprofile.taste.ballots import Ballot
@@ -84,13 +85,13 @@ def test_empty_ballots_give_an_empty_list():
 
 def test_a_kind_filters():
     polled = ballots(["Heat (1995)", "Dune (book by Frank Herbert)"])
-    assert names(Ranking(polled).top(History([]), 5, kind="film")) == ["Heat (1995)"]
+    assert names(Ranking(polled).top(History([]), 5, filters=Filters("film"))) == ["Heat (1995)"]
 
 
 def test_one_ballot_cannot_change_an_items_kind():
     *honest, liar = ballots(*[["Heat (1995)"]] * 3)
     polled = [*honest, replace(liar, kinds=b"\xff")]
-    assert names(Ranking(polled).top(History([]), 5, kind="film")) == ["Heat (1995)"]
+    assert names(Ranking(polled).top(History([]), 5, filters=Filters("film"))) == ["Heat (1995)"]
 
 
 def test_spellings_of_one_film_pool_their_votes():

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from peerprofile.recommender.ridge import Ridge
-from peerprofile.recommender.table import VoteTable
+from peerprofile.recommender.fit.ridge import Ridge
+from peerprofile.recommender.fit.table import VoteTable
 
 
 def sparse(full):

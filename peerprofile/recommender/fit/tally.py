@@ -7,16 +7,17 @@ moves only its own entries. Anything more takes two voters who agree.
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import product
 
+import msgpack
 import numpy as np
 from numpy.typing import NDArray
 
-from peerprofile.recommender.bridges import Claim, Entry, believed
+from peerprofile.recommender.fit.bridges import Claim, Entry, believed
 from peerprofile.recommender.history import History
 from peerprofile.taste.ballots import Ballot, hashed_key, hashed_keys, open_item, title_of
-from peerprofile.taste.items import KINDS, Item
+from peerprofile.taste.items import KINDS, YEARS, Item
 from peerprofile.taste.titles import NUMBER_WORDS, number_style
 
 Indices = NDArray[np.intp]
@@ -93,6 +94,28 @@ class Tally:
         """For each column, the number that `find` gives for one of its hashed keys, or -1."""
         return self._agreed(find(self._hashes))[0]
 
+    def holding(self, keys: Hashes) -> NDArray[np.bool_]:
+        """The columns that have one of these sorted keys."""
+        if not len(keys):
+            return np.zeros(self.items, np.bool_)
+        return self.look_up(lambda ours: np.where(_is_among(ours, keys), 0, -1)) >= 0
+
+    @cached_property
+    def titles(self) -> list[str]:
+        """Each column's title as one of its voters gave it, unchecked."""
+        return [title_of(self._packed[entry]) for entry in self._samples().tolist()]
+
+    @cached_property
+    def years(self) -> Indices:
+        """Each column's year as one of its voters gave it, unchecked, or 0."""
+        years = np.array([_year_of(self._packed[n]) for n in self._samples().tolist()], np.intp)
+        # One ballot's false year must not hide a film that others like, so those are checked.
+        last = self._samples(last=True)
+        for column in np.flatnonzero(self.votes > 1).tolist():
+            if _year_of(self._packed[last[column]]) != years[column]:
+                years[column] = ((item := self.item(column)) and item.year) or 0
+        return years
+
     def item(self, column: int) -> Item | None:
         """The column's item as most voters spell it, with an IMDb id if one of those gave it."""
         key, spellings = self._key(column), self._spellings(column)
@@ -118,6 +141,13 @@ class Tally:
         found[(agreeing < 2) & (agreeing < self.votes)] = -1
         direct = of_key[self._column_keys]
         return np.where(direct >= 0, direct, found), of_entry
+
+    def _samples(self, *, last: bool = False) -> Indices:
+        """The first or the last entry of each column."""
+        entries = np.arange(len(self._column))[:: 1 if last else -1]
+        samples = np.zeros(self.items, np.intp)
+        samples[self._column[entries]] = entries
+        return samples
 
     def _key(self, column: int) -> bytes:
         return bytes(self._hashes[self._column_keys[column]].tobytes())
@@ -151,8 +181,7 @@ class Tally:
 
     def _near(self, history: History, rated: Indices) -> Iterator[tuple[int, int]]:
         """The columns that are a rating with another year, subtitle, kind or order of authors."""
-        entry_of_column = np.zeros(self.items, np.intp)
-        entry_of_column[self._column] = np.arange(len(self._column))
+        entry_of_column = self._samples(last=True)
         columns = np.argsort(-self.votes, kind="stable")[:_NEAR_COLUMNS]
         columns = columns[rated[columns] < 0] if history.ratings else columns[:0]
         for column, entry in zip(columns.tolist(), entry_of_column[columns].tolist(), strict=True):
@@ -206,6 +235,15 @@ class Tally:
         return np.bincount(self._distinct(values, voters)[0], minlength=size)
 
 
+def _year_of(packed: bytes) -> int:
+    """It is far quicker than `open_item`."""
+    try:
+        year = msgpack.unpackb(packed, use_list=False)[2]
+    except (ValueError, TypeError, LookupError, msgpack.UnpackException):
+        return 0
+    return year if type(year) is int and year in YEARS else 0
+
+
 def _counted_keys(item: Item) -> list[bytes]:
     """The item's hashed keys, the first being another if the title is a number in words."""
     keys = hashed_keys(item)
@@ -215,7 +253,10 @@ def _counted_keys(item: Item) -> list[bytes]:
 
 
 def _is_number_key(hashes: Hashes) -> NDArray[np.bool_]:
-    keys = _number_keys()
+    return _is_among(hashes, _number_keys())
+
+
+def _is_among(hashes: Hashes, keys: Hashes) -> NDArray[np.bool_]:
     found: NDArray[np.bool_] = keys.take(keys.searchsorted(hashes), mode="clip") == hashes
     return found
 

@@ -8,7 +8,7 @@ the asker likes the item.
 import numpy as np
 from numpy.typing import NDArray
 
-from peerprofile.recommender.table import Floats, Indices, VoteTable
+from peerprofile.recommender.fit.table import Floats, Indices, VoteTable
 
 # The values of λ to choose from. Niche tastes want a small one, and mainstream tastes a large one.
 RIDGES = (20, 28, 40, 56, 80, 112, 160, 224, 320)
@@ -33,7 +33,7 @@ class Ridge:
 
     def __init__(self, table: VoteTable, emphasis: Doubles | float = 1.0) -> None:
         """`emphasis` makes some voters count for more. The table must not be empty."""
-        self._table = table
+        self._table, self.voters = table, table.voters
         gram = table.gram()
         sizes = gram.diagonal()
         usual = min(USUAL_SIZE, float(np.median(sizes[sizes > 0])))
@@ -46,14 +46,23 @@ class Ridge:
 
     def scores(self, own: Floats, wanted: NDArray[np.bool_]) -> Doubles:
         """A score for each item, of which the `wanted` ones will be compared."""
-        table = self._table
-        weights = self._inverse @ table.times(own).astype(np.float32)
-        scores = table.summed(weights.astype(np.float64))
+        table, scores = self._table, self.scores_without(None, own)
         columns = wanted.nonzero()[0]
         columns = columns[highest(scores[columns], _SHORTLIST)]
         block = table.dense(columns)
         scores[columns] /= 1 - np.einsum("vj,vj->j", self._inverse @ block, block)
         return scores
+
+    def scores_without(self, voter: int | None, own: Floats) -> Doubles:
+        """Scores before leverage, as if a voter's row were not in the table.
+
+        A companion's own ballot would explain all of their taste, and leave others no weight.
+        """
+        inverse = self._inverse
+        weights = inverse @ self._table.times(own).astype(np.float32)
+        if voter is not None:
+            weights -= inverse[voter] * (weights[voter] / inverse[voter, voter])
+        return self._table.summed(weights.astype(np.float64))
 
 
 def highest(values: NDArray[np.floating] | Indices, count: int) -> Indices:

@@ -4,6 +4,7 @@ Its columns are the crowd's items, by their numbers, and then those that only fr
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,12 +14,14 @@ from peerprofile.crowd.raters import Raters
 from peerprofile.crowd.scales import POOR_STARS
 from peerprofile.crowd.storage import Crowd
 from peerprofile.limits import VOTERS
+from peerprofile.recommender.choosing.audience import Audience, Tastes
+from peerprofile.recommender.choosing.filters import Mask, Offers
+from peerprofile.recommender.fit.reasons import Evidence
+from peerprofile.recommender.fit.ridge import Doubles, Ridge, highest
+from peerprofile.recommender.fit.table import Floats, Indices, VoteTable
+from peerprofile.recommender.fit.tally import Tally
 from peerprofile.recommender.history import History
-from peerprofile.recommender.ranking import CrowdSupport, Offers, Recommendation
-from peerprofile.recommender.reasons import Evidence
-from peerprofile.recommender.ridge import Doubles, Ridge, highest
-from peerprofile.recommender.table import Floats, Indices, VoteTable
-from peerprofile.recommender.tally import Tally
+from peerprofile.recommender.ranking import CrowdSupport, Recommendation
 from peerprofile.taste.items import KINDS, Item
 
 # The weight of an item that the asker disliked: its fans count for a little less.
@@ -30,13 +33,13 @@ LITTLE_KNOWN = 0.002
 # The best items are checked for being ones that the asker rated under another name.
 _SECOND_LOOK = 60
 
-Mask = NDArray[np.bool_]
-
 
 class JointFit:
-    """Scores for one asker, from one crowd and from the friends' tally, if there is one."""
+    """Scores for one audience, from one crowd and from the friends' tally, if there is one."""
 
-    def __init__(self, crowd: Crowd, tally: Tally | None, history: History) -> None:
+    def __init__(
+        self, crowd: Crowd, tally: Tally | None, history: History, audience: Audience
+    ) -> None:
         self._crowd, self._tally, self._history = crowd, tally, history
         self._raters, self._index = Raters(crowd), ItemIndex(crowd)
         self._known = len(self._raters.likes)
@@ -49,54 +52,76 @@ class JointFit:
         self._to_tally[self.of_tally] = np.arange(len(self.of_tally))
         self._likes = np.zeros(self._items, np.intp)
         self._likes[: self._known] = self._raters.likes
-        self._kinds = np.empty(self._items, np.intp)
-        self._kinds[: self._known] = self._raters.kinds
+        self.kinds = np.empty(self._items, np.intp)
+        self.kinds[: self._known] = self._raters.kinds
         self._friends = self._friends_votes()
         self.votes = self._friends.counts
         self.rated = self._match_history()
         if tally:  # a crowd's bare name takes the kind that friends give it
-            lacks_kind = unknown | (self._kinds[self.of_tally] == KINDS.index("other"))
-            self._kinds[self.of_tally[lacks_kind]] = tally.kinds[lacks_kind]
+            lacks_kind = unknown | (self.kinds[self.of_tally] == KINDS.index("other"))
+            self.kinds[self.of_tally[lacks_kind]] = tally.kinds[lacks_kind]
         self.little_known = self._likes < max(1, LITTLE_KNOWN * crowd.summary.people)
+        self.tastes = Tastes(audience, self, self._friends)
+
+    @cached_property
+    def years(self) -> Indices:
+        years = np.zeros(self._items, np.intp)
+        if self._tally:
+            years[self.of_tally] = self._tally.years
+        # A crowd's bare name takes the year that friends give it.
+        np.copyto(years[: self._known], self._raters.years, where=self._raters.years > 0)
+        return years
+
+    def holding(self, keys: NDArray[np.uint64]) -> Mask:
+        held = np.zeros(self._items, np.bool_)
+        items = self._raters.find(keys)
+        held[items[items >= 0]] = True
+        if self._tally:
+            held[self.of_tally[self._tally.holding(keys)]] = True
+        return held
 
     @property
     def liked(self) -> Mask:
         """The columns that the asker likes."""
         return np.append(self._history.liked, False)[self.rated]
 
-    def knows_the_asker(self) -> bool:
-        return bool(self._likes[self.liked].any())
+    def knows_the_audience(self) -> bool:
+        """Whether the crowd likes anything that the audience does."""
+        return bool(self._likes[self.tastes.pooled(self.liked.astype(np.float32)) > 0].any())
 
-    def rank(self, rank: str, wanted: Mask, kind: str | None) -> "Scores":
-        """Scores the `wanted` columns that the asker has not rated and that somebody likes."""
-        wanted = wanted & (self.rated < 0) & (self._likes + self.votes > 0)
-        if kind:
-            wanted &= self._kinds == KINDS.index(kind)
-        own = self._own()
-        closeness = self._raters.closeness(own[: self._known])
+    def rank(self, rank: str, wanted: Mask) -> "Scores":
+        """Scores the `wanted` columns that are new to the audience and that somebody likes."""
+        tastes, history, own = self.tastes, self._history, self._own()
+        wanted = wanted & tastes.open_to_offer(history, self.rated) & (self._likes + self.votes > 0)
+        fame = self._likes / self._crowd.summary.people + self.votes / (self._friends.voters + 10)
+        pooled = tastes.pooled(own)
+        closeness = self._raters.closeness(pooled[: self._known])
         chosen = self._raters.choose(closeness)
         if rank == "votes":
             table = self._table(chosen[:VOTERS])
             scores = np.bincount(table.columns, table.values == 1, self._items).astype(np.float64)
         else:
             table = self._table(chosen)
-            ridge = Ridge(table, np.append(np.ones(len(chosen)), self._emphasis(own, closeness)))
-            scores = ridge.scores(own, wanted)
+            wanted &= tastes.related(table)
+            ridge = Ridge(table, np.append(np.ones(len(chosen)), self._emphasis(pooled, closeness)))
+            scores = tastes.scores(ridge, own, self.liked, fame, wanted)
             if self._take_a_second_look(scores, wanted):
-                wanted &= self.rated < 0
-                scores = ridge.scores(self._own(), wanted)
-        fame = self._likes / self._crowd.summary.people + self.votes / (self._friends.voters + 10)
+                wanted &= tastes.open_to_offer(history, self.rated)
+                scores = tastes.scores(ridge, self._own(), self.liked, fame, wanted)
         return Scores(self, table, scores, fame, wanted)
 
     def spellings(self, column: int) -> list[Item]:
-        """The item's names, the better first. There are none if the asker knows it."""
-        found = []
+        """The item's names, the better first. There are none if the asker knows it unawares.
+
+        A column that is known to be rated comes here only as a rewatch.
+        """
+        found, is_new = [], self.rated[column] < 0
         if column < self._known and (listing := self._index.listing(column)):
-            if listing.item in self._history.seen:
+            if is_new and listing.item in self._history.seen:
                 return []
             found.append(listing.item)
         if self._tally and (place := self._to_tally[column]) >= 0:
-            if self._tally.is_known(place, self._history):
+            if is_new and self._tally.is_known(place, self._history):
                 return []
             found.extend(filter(None, [self._tally.item(place)]))
         return sorted(found, key=lambda item: item.kind == "other")
@@ -108,8 +133,12 @@ class JointFit:
         likes = int(self._likes[column])
         if not likes or (self.little_known[column] and self.votes[column]):
             return None
-        by_taste = score > 0 and self.knows_the_asker()
+        by_taste = score > 0 and self._is_by_taste
         return CrowdSupport(self._crowd.name, self._crowd.label, likes, by_taste)
+
+    @cached_property
+    def _is_by_taste(self) -> bool:
+        return self.knows_the_audience()
 
     def rating_of(self, column: int) -> Item:
         return self._history.ratings[int(self.rated[column])].item
@@ -179,7 +208,7 @@ class Scores:
     ) -> None:
         self._fit = fit
         self._table, self._scores, self._fame, self._wanted = table, scores, fame, wanted
-        self._liked = fit.liked.nonzero()[0]
+        self._liked = np.flatnonzero(fit.liked & fit.tastes.is_the_askers)
         sizes = np.bincount(table.rows[table.values == 1], minlength=table.voters)
         self._evidence = Evidence(table.dense(self._liked) == 1, sizes)
 
@@ -203,7 +232,8 @@ class Scores:
     def _recommendation(self, column: int, item: Item) -> Recommendation:
         fans = np.flatnonzero(self._table.dense(np.array([column])) == 1)
         reasons = self._liked[self._evidence.reasons(fans)].tolist()
-        because = tuple(dict.fromkeys(map(self._fit.rating_of, reasons)))
+        because = tuple(dict.fromkeys(self._fit.rating_of(n) for n in reasons if n != column))
         score, friends = float(self._scores[column]), self._fit.friends_for(column)
         support = self._fit.support(column, score)
-        return Recommendation(item, score, len(friends), because, friends, support)
+        suits = self._fit.tastes.suited(column)
+        return Recommendation(item, score, len(friends), because, friends, support, suits)

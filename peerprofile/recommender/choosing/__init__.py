@@ -1,0 +1,1 @@
+"""What narrows or steers a list: filters, genres, companions, and items to find more like."""
