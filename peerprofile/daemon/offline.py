@@ -102,7 +102,7 @@ class OfflinePeer:
         if not self._folder.store.exists():
             return Library()
         with open_store(self._folder, check=False) as db:
-            return LibraryCache().read(db)
+            return LibraryCache(self._folder).read(db)
 
     def _voter(self, member: bytes) -> Voter:
         assert self._peer, "without one, no member is found"

@@ -21,7 +21,7 @@ class OwnGenres:
     """The genres that imports and sources gave."""
 
     def __init__(self, tagged: Iterable[tuple[Item, Sequence[str]]] = ()) -> None:
-        tagged = list(tagged)
+        self.tagged = tagged = list(tagged)
         self._items = ItemSet(item for item, _ in tagged)
         self._genres = [genres for _, genres in tagged]
         self._places = defaultdict[str, set[int]](set)
