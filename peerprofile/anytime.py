@@ -2,11 +2,15 @@
 
 import os
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from peerprofile.client import Client
 from peerprofile.errors import NotRunningError
+from peerprofile.recommender.query import Query
 from peerprofile.store.folder import Folder
+
+if TYPE_CHECKING:
+    from peerprofile.daemon.offline import OfflinePeer
 
 
 def recommend(
@@ -18,8 +22,22 @@ def recommend(
     """
     with suppress(NotRunningError):
         return Client(data).recommend(n, **options)
-    from peerprofile.daemon.offline import OfflinePeer  # numpy is slow to load
-    from peerprofile.recommender.query import Query
+    return _offline(data).recommend(Query.of(n, **options))
 
-    given = {name: value for name, value in options.items() if value is not None}
-    return OfflinePeer(Folder(data)).recommend(Query(n, **given))
+
+def friend(data: str | os.PathLike[str] | None, name: str) -> dict[str, Any]:
+    with suppress(NotRunningError):
+        return Client(data).friend(name)
+    return _offline(data).friend(name)
+
+
+def genres(data: str | os.PathLike[str] | None, kind: str | None = None) -> list[dict[str, Any]]:
+    with suppress(NotRunningError):
+        return Client(data).genres(kind)
+    return _offline(data).genres(kind)
+
+
+def _offline(data: str | os.PathLike[str] | None) -> "OfflinePeer":
+    from peerprofile.daemon.offline import OfflinePeer  # numpy is slow to load
+
+    return OfflinePeer(Folder(data))

@@ -94,10 +94,30 @@ class Client:
         rank: str | None = None,
         kind: str | None = None,
         source: str | None = None,
+        like: Sequence[str] = (),
+        companions: Sequence[str] = (),
+        rewatch: bool = False,
+        since: int | None = None,
+        until: int | None = None,
+        genres: Sequence[str] = (),
+        lesser_known: bool = False,
+        available: bool = False,
     ) -> dict[str, Any]:
-        """`source` is "swarm", "crowd" or "all", as `--from` is."""
+        """The options are the command's. `source` is `--from`, and `companions` is `--with`."""
         query = {"n": n, "radius": radius, "voters": voters, "rank": rank, "kind": kind}
-        return dict(self.request("GET", "/v1/recommendations", query=query | {"from": source}))
+        years = {"since": since, "until": until}
+        names = {"from": source, "like": like, "with": companions, "genre": genres}
+        flags = {"rewatch": rewatch, "lesser_known": lesser_known, "available": available}
+        # A daemon of the first release refuses what it does not know, even if it is false.
+        given = {**query, **years, **names, **{name: True for name in flags if flags[name]}}
+        return dict(self.request("GET", "/v1/recommendations", query=given))
+
+    def friend(self, name: str) -> dict[str, Any]:
+        """What you and a member both like, and what they like that you have not seen."""
+        return dict(self.request("GET", "/v1/friend", query={"name": name}))
+
+    def genres(self, kind: str | None = None) -> list[dict[str, Any]]:
+        return list(self.request("GET", "/v1/genres", query={"kind": kind}))
 
     def crowds(self) -> list[dict[str, Any]]:
         return list(self.request("GET", "/v1/crowds")["crowds"])

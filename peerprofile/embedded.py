@@ -98,9 +98,26 @@ class EmbeddedPeer:
         rank: str | None = None,
         kind: str | None = None,
         source: str | None = None,
+        like: Sequence[str] = (),
+        companions: Sequence[str] = (),
+        rewatch: bool = False,
+        since: int | None = None,
+        until: int | None = None,
+        genres: Sequence[str] = (),
+        lesser_known: bool = False,
+        available: bool = False,
     ) -> dict[str, Any]:
-        query = Query(n, radius, voters, rank or Query.rank, kind, source or Query.source)
+        how = {"radius": radius, "voters": voters, "rank": rank, "source": source}
+        whom = {"like": like, "companions": companions, "rewatch": rewatch}
+        what = {"kind": kind, "since": since, "until": until, "genres": genres}
+        query = Query.of(n, **how, **whom, **what, lesser_known=lesser_known, available=available)
         return _copied(await self._daemon.recommend(query))
+
+    async def friend(self, name: str) -> dict[str, Any]:
+        return _copied(await self._daemon.asking.friend(name))
+
+    async def genres(self, kind: str | None = None) -> list[dict[str, Any]]:
+        return await self._daemon.asking.genres(kind)
 
     @property
     def _daemon(self) -> Daemon:

@@ -24,6 +24,8 @@ COMMANDS = {
         "want": "watchlist:want",
         "unwant": "watchlist:unwant",
         "watchlist": "watchlist:watchlist",
+        "friend": "recommend:friend",
+        "genres": "recommend:genres",
         "open": "page:open_page",
         "status": "status:status",
         "peers": "status:peers",

@@ -14,6 +14,7 @@ from typing import Any, Self
 from peerprofile import limits
 from peerprofile.crowd.storage import Crowds
 from peerprofile.daemon import leaving, members, status
+from peerprofile.daemon.asking import Asking
 from peerprofile.daemon.config import membership
 from peerprofile.daemon.config.membership import Membership
 from peerprofile.daemon.config.port_mapping import is_agreed
@@ -21,6 +22,7 @@ from peerprofile.daemon.config.ports import open_port, origin
 from peerprofile.daemon.config.settings import DEFAULT_API, DEFAULT_LISTEN, Settings
 from peerprofile.daemon.node import Node, Withdrawal
 from peerprofile.daemon.state import persistence
+from peerprofile.daemon.state.library_cache import LibraryCache
 from peerprofile.daemon.state.ratings_cache import RatingsCache
 from peerprofile.daemon.state.saved_state import SavedState
 from peerprofile.errors import PeerprofileError
@@ -34,7 +36,7 @@ from peerprofile.net.transport import Site
 from peerprofile.protocol.absentee.signer import Wishes
 from peerprofile.protocol.addresses import Address
 from peerprofile.protocol.pace import Pace
-from peerprofile.recommender.answer import NOBODY, Recommender
+from peerprofile.recommender.answer import Recommender
 from peerprofile.recommender.query import Query
 from peerprofile.store.ballots import BallotFiles
 from peerprofile.store.folder import Folder
@@ -70,6 +72,7 @@ class Daemon:
         self.folder = folder
         self.settings = settings
         self.ratings = RatingsCache(folder)
+        self._library = LibraryCache(folder)
         self.api: str | None = None
         self.founded = False
         self._joined = False
@@ -124,18 +127,17 @@ class Daemon:
         await self.reload()
         return self.ratings.consent.to_json(self.settings.absentee, time.time())
 
+    @property
+    def asking(self) -> Asking:
+        return Asking(
+            self.node, self._recommender, self.settings, self.ratings, self._library, self.reload
+        )
+
     async def recommend(self, query: Query) -> dict[str, Any]:
-        started = time.monotonic()
-        await self.reload()
-        # Both belong to one swarm, and the peer may move during the poll.
-        node, recommender = self.node, self._recommender
-        voters = query.voters_or(self.settings.voters)
-        turnout = NOBODY
-        if query.source != "crowd":
-            turnout = await node.poll(voters, query.radius, self.settings.deadline)
-        before = recommender.last_list
-        answer = recommender.answer(query, self.ratings.history, turnout)
-        last = recommender.last_list
+        started, asking = time.monotonic(), self.asking
+        before = asking.recommender.last_list
+        answer = await asking.recommend(query)
+        last = asking.recommender.last_list
         if (last and last["items"]) != (before and before["items"]):
             self._tasks.start(self._save_between_moves())
         self.site.counters.queries += 1

@@ -8,7 +8,7 @@ from peerprofile.protocol.lineup import Candidate, candidates, line_up
 from peerprofile.protocol.peer import Peer
 from peerprofile.protocol.poll import Poll
 from peerprofile.protocol.vectors import unpack_profile
-from peerprofile.recommender.answer import Company, Turnout, Voter
+from peerprofile.recommender.turnout import Company, Turnout, Voter
 from peerprofile.taste.names import short_id
 
 

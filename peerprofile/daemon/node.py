@@ -33,7 +33,8 @@ from peerprofile.protocol.peer import Peer
 from peerprofile.protocol.poll import Poll
 from peerprofile.protocol.records import PeerRecord
 from peerprofile.protocol.swarm import SwarmSettings
-from peerprofile.recommender.answer import WRONG_CLOCK, Company, Turnout
+from peerprofile.recommender.advice import WRONG_CLOCK
+from peerprofile.recommender.turnout import Company, Turnout
 from peerprofile.store.ballots import BallotFiles
 from peerprofile.taste.items import Item
 

@@ -110,6 +110,13 @@ async def test_every_route_and_parameter_answers_as_described(call, monkeypatch)
     await call("/v1/catalogue", {"q": "heat", "n": 2})
     await call("/v1/starter", {"n": 2, "skip": 1, "kind": "film"})
     assert (await call("/v1/recommendations", {"from": "all", "n": 1}))["from_friends"]
+    [member] = await call("/v1/peers")
+    query = {"like": "Heat", "with": member["id"], "rewatch": "1", "genre": "crime"}
+    query |= {"since": 1990, "until": 2000, "lesser_known": "0", "available": "0"}
+    assert (await call("/v1/recommendations", query))["items"]
+    view = await call("/v1/friend", {"name": member["id"]})
+    assert view["both"] and view["unseen"]
+    await call("/v1/genres", {"kind": "film"})
     await call("/v1/rate", body={"item": "Ran (1985)", "stars": 4.5, "private": True})
     await call("/v1/private", body={"item": "Ran (1985)", "private": False})
     await call("/v1/unrate", body={"item": "Ran (1985)"})
