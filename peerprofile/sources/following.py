@@ -31,7 +31,7 @@ _SIGN_OUT_SECONDS = 5.0
 class Candidate:
     """A source that the person may follow. Nothing is stored until `follow`.
 
-    Call `sign_in`, then `is_ready` until it is, then `preview` if wanted, then `follow` or `cancel`.
+    Call `sign_in`, then `is_ready` until it is, perhaps `preview`, then `follow` or `cancel`.
     With `private` or `ca` left out, a source that is followed already keeps what it had.
     """
 

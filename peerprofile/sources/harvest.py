@@ -21,7 +21,7 @@ HEART_STARS = 4.0
 
 
 class Entry(NamedTuple):
-    """What a source says of one item. `key` is its key in the ledger, and `at` when it was rated."""
+    """What a source says of one item. `key` is its key in the ledger, and `at` its date."""
 
     key: bytes
     rating: Rating

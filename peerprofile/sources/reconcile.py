@@ -59,7 +59,7 @@ class Reconciler:
         return ratings
 
     def _unsettled(self, before: Mapping[int, Rating]) -> list[Entry]:
-        """The entries that have changed, and those whose rating has gone, as by an undone import."""
+        """The entries that have changed, and those whose rating has gone, as by an undo."""
         if not self.ledger or self.newly_private:
             return self.entries
         known = {hashed(rating.item.marks[0]) for rating in before.values()}
@@ -72,7 +72,7 @@ class Reconciler:
         ]
 
     def _upsets_a_guess(self, entry: Entry, ratings: RatingSet) -> bool:
-        """An import sets aside a rating of a guessed kind and says so. A sync has nobody to tell."""
+        """An import sets aside a rating of a guessed kind and says so. A sync cannot."""
         here = ratings.ratings.get(ratings.number_of(entry.rating.item) or 0)
         return bool(here and here.guessed and here.stars != entry.rating.stars)
 

@@ -5,7 +5,6 @@ finds nothing new leaves the store untouched.
 """
 
 import json
-import os
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -62,12 +61,15 @@ class Result:
 Record = TypeVar("Record", Source, Result)
 
 
-def names(folder: Folder) -> list[str]:
+def files(folder: Folder) -> list[Path]:
     try:
-        files = os.listdir(_directory(folder))
+        return [file for file in _directory(folder).iterdir() if file.suffix == ".json"]
     except OSError:
         return []
-    return sorted(file.removesuffix(".json") for file in files if file.endswith(".json"))
+
+
+def names(folder: Folder) -> list[str]:
+    return sorted(file.stem for file in files(folder))
 
 
 def check_followed(folder: Folder, name: str) -> None:
