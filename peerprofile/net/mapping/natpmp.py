@@ -52,7 +52,8 @@ class NatPmpRouter:
             for wait in _WAITS:
                 udp.send(bytes([0, opcode]) + body)
                 with suppress(TimeoutError):
-                    answer = await asyncio.wait_for(loop.sock_recv(udp, 1100), wait)
+                    async with asyncio.timeout(wait):
+                        answer = await loop.sock_recv(udp, 1100)
                     if len(answer) >= size and answer[:2] == bytes([0, _ANSWER + opcode]):
                         return _HEADER.unpack_from(answer)[2], answer[_HEADER.size : size]
         raise RouterError("it does not answer")

@@ -134,7 +134,8 @@ async def discover(interface: Interface, gateway: str | None) -> UpnpRouter | No
                 for search.search_target in _DEVICES:
                     search.async_search()
                 with suppress(TimeoutError):
-                    sender, location = await asyncio.wait_for(found.get(), _SEARCH_SECONDS)
+                    async with asyncio.timeout(_SEARCH_SECONDS):
+                        sender, location = await found.get()
                     if router := await connect(interface.host, sender, location):
                         return router
     finally:

@@ -31,7 +31,8 @@ async def ask_to_dial_back(
         # Its greeting tells us the address that it sees.
         if member.addresses and not member.loopback:
             with suppress(ExchangeError, TimeoutError):
-                await asyncio.wait_for(client.hello(member.addresses[0]), _DIAL_BACK_SECONDS)
+                async with asyncio.timeout(_DIAL_BACK_SECONDS):
+                    await client.hello(member.addresses[0])
         candidates = advertiser.candidates()
         question = {"kind": "dialback", "addresses": [str(a) for a in candidates]}
         member, address, answer = await client.call(member, question)

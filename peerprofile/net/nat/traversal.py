@@ -113,7 +113,9 @@ class NatTraversal:
             else:  # Two relays are safer than one, so keep looking while a swarm is young.
                 pause = min(max(2 * pause, 5), RECHECK_SECONDS)
             with suppress(TimeoutError):
-                await asyncio.wait_for(self._due.wait(), RECHECK_SECONDS if at_ease else pause)
+                # Python 3.11's `wait_for` loses a cancellation that comes with the event.
+                async with asyncio.timeout(RECHECK_SECONDS if at_ease else pause):
+                    await self._due.wait()
                 await asyncio.sleep(pause := quickest)
 
     def _situation(self) -> object:

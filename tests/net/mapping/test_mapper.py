@@ -24,13 +24,8 @@ class FakeRouter:
     protocol = "a fake"
 
     def __init__(self):
-        self.host, self.granted, self.open, self.asked, self.searches = (
-            "203.0.113.2",
-            3600,
-            {},
-            0,
-            0,
-        )
+        self.host, self.granted, self.open = "203.0.113.2", 3600, {}
+        self.asked = self.searches = 0
 
     async def find(self, interface):
         self.searches += 1
@@ -108,6 +103,7 @@ async def test_a_port_is_not_mapped_to_an_address_where_another_listener_may_hav
     ],
 )
 async def test_a_bad_answer_by_nat_pmp_is_an_error(monkeypatch, answer, error):
+    # An answer that is passed over ends its try at once, so the long wait is never spent.
     monkeypatch.setattr(natpmp, "_WAITS", (30,))
     with socket.socket(type=socket.SOCK_DGRAM) as udp:
         udp.bind(("127.0.0.1", 0))
@@ -141,7 +137,7 @@ async def test_a_upnp_device_cannot_send_us_to_another_host():
 
 def test_the_gateway_is_read_from_each_systems_table():
     number = f"{int.from_bytes(bytes([192, 168, 1, 1]), sys.byteorder):08X}"
-    linux = f"Iface\tDestination\tGateway\nwlan0\t00000000\t{number}\t0003\nwlan0\t0001A8C0\t00000000\t1"
+    linux = f"Iface\tDestination\nwl0\t00000000\t{number}\t0003\nwl0\t0001A8C0\t00000000\t1"
     assert router.gateways_in_proc(linux) == ["192.168.1.1"]
     macos = (
         "default  link#20  UCSg  utun4\ndefault  192.168.1.1  UGScg  en0\n127  127.0.0.1  UCS  lo0"

@@ -1,5 +1,6 @@
 """Who is asked to dial back, what is believed, and what happens after a sleep."""
 
+import asyncio
 import time
 from types import SimpleNamespace
 
@@ -44,6 +45,18 @@ async def test_it_takes_three_failed_dial_backs_to_demote_a_relay(daemons, monke
         monkeypatch.setattr(traversal, "ask_to_dial_back", _only_for(transport, fails))
         assert [await check() for _ in range(3)] == ["direct", "direct", "relayed"]
         await nat.relays.close()
+
+
+async def test_it_stops_though_a_relay_is_lost_at_that_very_moment(daemons):
+    ann = await daemons.open("ann")
+    nat = ann.node.nat
+    running = asyncio.create_task(nat._stay_reachable(600))
+    await until(lambda: nat._due._waiters)
+    nat._relay_lost()
+    await asyncio.sleep(0)
+    running.cancel()
+    await asyncio.wait([running], timeout=5)
+    assert running.cancelled()
 
 
 def _only_for(transport, fake, real=traversal.ask_to_dial_back):
