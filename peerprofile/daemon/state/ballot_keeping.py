@@ -68,7 +68,8 @@ class BallotKeeper:
             except PeerprofileError as error:
                 failed(str(error))
                 with suppress(TimeoutError):
-                    await asyncio.wait_for(self._news.wait(), _RETRY_SECONDS)
+                    async with asyncio.timeout(_RETRY_SECONDS):
+                        await self._news.wait()
             else:
                 await self._news.wait()
 
