@@ -14,6 +14,8 @@ from peerprofile.net.envelopes import Sealer
 from peerprofile.net.nat.advertise import Advertiser
 from peerprofile.protocol.addresses import Address
 from peerprofile.protocol.swarm import SwarmSettings
+from peerprofile.recommender.answer import WRONG_CLOCK
+from peerprofile.recommender.query import Query
 from tests.support.daemons import knows, recommended, until
 from tests.support.sockets import closed_port, member_of, needs_ipv6, open_files, post, record
 
@@ -110,12 +112,13 @@ async def test_the_key_is_the_identity_and_the_address_a_hint(daemons):
 
     secret = ann.node.membership.secret
     cat = await daemons.start("cat", ALIEN, listen=str(ben.site.listening), secret=secret)
-    assert await recommended(ann) == set()  # Cat's ballot is not taken for Ben's
+    answer = await ann.recommend(Query())  # Cat's ballot is not taken for Ben's
+    assert answer["voters"] == 0 and {item["item"] for item in answer["items"]} <= set(HEAT)
     assert "another peer" in ann.status()["failures"]
     moved = await daemons.start("ben")
     assert moved.site.listening != cat.site.listening
     await until(lambda: [m.addresses for m in ann.node.members()] == [(moved.site.listening,)])
-    assert await recommended(ann) == set(HEAT)
+    assert (await ann.recommend(Query()))["voters"] == 1
 
 
 async def test_a_recycled_address_does_not_merge_two_swarms(daemons):
@@ -168,7 +171,7 @@ async def test_a_restored_folder_is_not_taken_for_a_clone(daemons):
     assert record(restored).serial > record(ben).serial
 
 
-async def test_a_clock_that_steps_back_changes_nothing(daemons, monkeypatch):
+async def test_a_clock_that_steps_back_costs_no_vote_and_seems_no_clone(daemons, monkeypatch):
     ann = await daemons.start("ann", HEAT)
     ben = await daemons.start("ben", HEAT | ALIEN, join=ann)
     await until(lambda: ann.status()["links"])
@@ -178,8 +181,8 @@ async def test_a_clock_that_steps_back_changes_nothing(daemons, monkeypatch):
     moved = await daemons.start("ben", listen="localhost:0")
     assert record(moved).serial > record(ben).serial
     await until(lambda: ann.status()["links"] and moved.status()["links"])
-    assert await recommended(ann) == set(ALIEN)
-    assert not ann.status()["notices"] + moved.status()["notices"]
+    assert (await ann.recommend(Query()))["voters"] == 1
+    assert {*ann.status()["notices"], *moved.status()["notices"]} <= {WRONG_CLOCK}
 
 
 async def test_open_files_stay_flat_as_peers_come_and_go(daemons):

@@ -104,11 +104,12 @@ async def test_a_peer_that_wakes_reconnects_at_once(daemons, monkeypatch):
     peer, [link] = ben.node.peer, ben.node.peer.links.all.values()
     # As after a night: Ben has settled, and Ann has long given him up. Nobody runs a round.
     peer.pace.pause, link.leased_until = 75, time.monotonic() + 600
-    ann.node.peer.table.forget(peer.id)
     stale = ben.site.http_client._kept
     ben.node.bootstrap.outcomes = {}
     ben.node.tasks.supervise(lambda: ben.node.nat.run(0.05))
     await until(lambda: ben.status()["reachability"] == "direct")
+    await until(lambda: not ann.node._exchanges and not ben.node._exchanges)
+    ann.node.peer.table.forget(peer.id)
     assert not knows(ann, ben)
 
     night = SimpleNamespace(time=lambda: time.time() + 8 * 3600, monotonic=time.monotonic)
