@@ -31,6 +31,11 @@ def want(item: str, as_typed: bool, as_json: bool, folder: Folder) -> None:
     with open_store(folder) as db:
         entry = editing.want(db, folder, item, as_typed=as_typed)
     _answer(entry, f"{entry.item.label} is on your watchlist.", as_json)
+    if not (as_json or entry.item.ids):
+        titled = Catalogue.of(folder.path).titled(entry.item.title, 3)
+        others = [each.item.name for each in titled if each.item.kind == entry.item.kind]
+        if others and entry.item.name not in others:
+            say(f"No crowd has it. If you meant {' or '.join(others)}, `unwant` this one.")
 
 
 @click.command()

@@ -18,6 +18,7 @@ from peerprofile.posters.connection import Connection
 from peerprofile.store import rows, sources
 from peerprofile.store.database import open_store
 from peerprofile.store.folder import Folder
+from peerprofile.store.lookup import listing_for
 from peerprofile.taste.items import Item
 from peerprofile.taste.titles import normalise
 
@@ -39,7 +40,7 @@ def with_ids(folder: Folder, item: Item) -> Item:
         own = [rows.to_item(row) for row in db.execute(union, {"title": item.title})]
     if not item.ids:
         item = next((each for each in own if each.name == item.name and each.ids), item)
-    listing = Catalogue.of(folder.path).lookup(item)
+    listing = listing_for(Catalogue.of(folder.path), item)
     return item.also_listed_as(listing.item) if listing else item
 
 

@@ -7,14 +7,22 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from typing import Any
 
-from peerprofile.crowd.catalogue import Catalogue
+from peerprofile.crowd.catalogue import Catalogue, Listing
 from peerprofile.errors import PeerprofileError
 from peerprofile.store import ratings
 from peerprofile.store.ballots import kept_likes
 from peerprofile.store.folder import Folder
 from peerprofile.taste.ballots import open_item, title_of
 from peerprofile.taste.items import Item
-from peerprofile.taste.matching import Listed, find, is_opaque, title_and_maker, titles_of
+from peerprofile.taste.matching import (
+    Listed,
+    find,
+    imdb_id_in,
+    is_opaque,
+    listed_as,
+    title_and_maker,
+    titles_of,
+)
 from peerprofile.taste.ratings import Rating
 from peerprofile.taste.seen import SeenItems
 from peerprofile.taste.titles import normalise, words
@@ -61,9 +69,11 @@ class Lookup:
         Unlike a rating, it may be given by its title alone. A full name that nothing here knows
         is taken, since it may be a new film, unless it is a near miss of one from the same year.
         """
-        item = ratings.parsed(self._full_name(typed))
+        item = ratings.parsed(self._full_name(imdb_id_in(typed.strip()) or typed))
         if listing := self._catalogue.lookup(item):
             return replace(listing.item, ids=item.ids, aliases=())
+        if listing_for(self._catalogue, item):
+            return item
         if as_typed or item.ids:
             return item
         liked = self._liked_by_friends(item.title, opaque_too=True)
@@ -106,6 +116,8 @@ class Lookup:
             return typed
         found = self._fitting(typed) if is_opaque(wanted) else []
         lookup = listings_in(self._catalogue)
+        if lookup and (imdb := imdb_id_in(typed)) and lookup(Item.parse(imdb)):
+            wanted = Item.parse(imdb)
         named = Item.parse(found[0].name) if len(found) == 1 else wanted
         listed = lookup(named) if lookup else None
         if not (found or listed):
@@ -157,6 +169,20 @@ def listings_in(catalogue: Catalogue) -> Listed | None:
         return listing.item if listing else None
 
     return lookup if catalogue else None
+
+
+def listing_for(catalogue: Catalogue, item: Item) -> Listing | None:
+    """The item's one listing, even if that is a year off, or adds or lacks a subtitle."""
+    lookup = listings_in(catalogue)
+    if (listing := catalogue.lookup(item)) or not lookup or not item.year:
+        return listing
+    # A series must not take a film's ids, or Radarr and Letterboxd would get that film.
+    if near := listed_as(item, lookup):
+        return catalogue.lookup(near) if near.kind == item.kind else None
+    same = SeenItems([item])
+    similar = catalogue.search(f"{item.title.partition(': ')[0]} {item.year}", _SUGGESTIONS)
+    found = [each for each in similar if each.item.kind == item.kind and same.places_of(each.item)]
+    return found[0] if len(found) == 1 else None
 
 
 def _fits(typed: str, items: Iterable[Item]) -> list[Item]:

@@ -67,6 +67,11 @@ def titles_of(item: Item) -> set[str]:
     return set(map(normalise, set(titles)))
 
 
+def imdb_id_in(typed: str) -> str | None:
+    """The id, if the text is one of IMDb's or the URL of its page."""
+    return found[1] if (found := _IMDB_ID.fullmatch(typed)) else None
+
+
 def is_opaque(item: Item) -> bool:
     """Whether it is only an id. A title of unknown kind carries itself as an alias."""
     return item.kind == "other" and not item.aliases
@@ -87,8 +92,8 @@ def find(typed: str, items: Sequence[Item]) -> list[int]:
     wanted = Item.parse(typed := typed.strip())
     if places := [n for n, item in enumerate(items) if item.name == typed]:
         return places
-    known = _IMDB_ID.fullmatch(typed)
-    if ids := {f"imdb:{known[1]}"} if known else set(wanted.ids):
+    known = imdb_id_in(typed)
+    if ids := {f"imdb:{known}"} if known else set(wanted.ids):
         places = [n for n, item in enumerate(items) if not ids.isdisjoint(item.ids)]
         if places:
             return [n for n in places if items[n].name == wanted.name] or places

@@ -8,9 +8,8 @@ from typing import Any
 
 from peerprofile.crowd.catalogue import Catalogue
 from peerprofile.store import ratings, watchlist
-from peerprofile.store.lookup import listings_in
+from peerprofile.store.lookup import listing_for
 from peerprofile.taste.items import Item
-from peerprofile.taste.matching import listed_as
 from peerprofile.taste.seen import SeenItems
 from peerprofile.taste.wants import Want
 
@@ -64,11 +63,7 @@ def open_entries(
 
 
 def entry_for(number: int, want: Want, catalogue: Catalogue) -> Entry:
-    listing, lookup = catalogue.lookup(want.item), listings_in(catalogue)
-    if not listing and lookup and (near := listed_as(want.item, lookup)):
-        # A series must not take a film's ids, or Radarr and Letterboxd would get that film.
-        listing = catalogue.lookup(near) if near.kind == want.item.kind else None
-    if not listing:
+    if not (listing := listing_for(catalogue, want.item)):
         return Entry(number, want.item, want.genres)
     genres = tuple(dict.fromkeys((*want.genres, *listing.genres)))
     return Entry(number, want.item.also_listed_as(listing.item), genres)

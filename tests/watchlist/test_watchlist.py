@@ -25,11 +25,26 @@ def test_an_entry_has_the_crowds_ids_and_genres_however_late_that_came(ann):
 
 def test_any_spelling_is_one_entry(ann):
     ann.add_crowd()
-    for typed in ("parasite", "Gisaengchung (2019)", "tt6751668", "parasite 2019"):
+    for typed in ("parasite", "Gisaengchung (2019)", "imdb.com/title/tt6751668/", "parasite 2019"):
         assert ann("want", typed) == "Parasite (2019) is on your watchlist.\n"
     assert ann.wants() == ["Parasite (2019)"]
     ann("unwant", "Gisaengchung (2019)")
     assert ann.wants() == []
+
+
+@pytest.mark.parametrize(
+    ("typed", "listed"),
+    [
+        ("Ronin (1999)", True),
+        ("Ronin: The Masterless (1998)", True),
+        ("Ronin (1998 series)", False),
+        ("Ronin (2020)", False),
+        ("Lion (1994)", False),
+    ],
+)
+def test_ids_are_lent_across_a_year_or_a_subtitle_and_no_further(ann, typed, listed):
+    ann.add_crowd()
+    assert bool(ann.json("want", typed, "--as-typed")["ids"]) == listed
 
 
 def test_namesakes_stay_two(ann):
