@@ -7,6 +7,14 @@ from tests.sources.mocks.plex import Plex
 from tests.sources.mocks.server import Mock, Reply
 
 __all__ = [
-    *("Feed", "Goodreads", "Jellyfin", "ListenBrainz", "Mock", "Navidrome", "Plex", "Reply"),
-    *("book", "diary"),
+    "Feed",
+    "Goodreads",
+    "Jellyfin",
+    "ListenBrainz",
+    "Mock",
+    "Navidrome",
+    "Plex",
+    "Reply",
+    "book",
+    "diary",
 ]
