@@ -8,6 +8,7 @@ import struct
 import subprocess
 import sys
 import threading
+from functools import partial
 
 import pytest
 
@@ -15,10 +16,11 @@ from peerprofile import system
 from peerprofile.client import Client
 from peerprofile.errors import PeerprofileError
 from peerprofile.net.http.accept import ThreadAcceptor
+from peerprofile.recommender.query import Query
 from peerprofile.store.database import open_store
 from peerprofile.store.folder import Folder
 from tests.support.cli import COMMAND
-from tests.support.daemons import give, recommended, until
+from tests.support.daemons import give, until
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such thing")
 
@@ -141,12 +143,16 @@ def test_sqlite_is_told_to_flush_the_drive_too():
         assert db.execute("PRAGMA fullfsync").fetchone() == (1,)
 
 
+async def live_voters(daemon):
+    return (await daemon.recommend(Query()))["voters"]
+
+
 async def test_a_peer_answers_on_its_port_after_each_move(daemons):
     mover = await daemons.start("mover", {"Heat (1995)": 5})
     for name in ("first", "second"):
         friend = await daemons.start(name)
         await mover.join(str(friend.invite()))
-        await until(lambda friend=friend: recommended(friend), 30)
+        await until(partial(live_voters, friend), 30)
         assert mover.site.listening.port and not mover.status()["relays"]
 
 

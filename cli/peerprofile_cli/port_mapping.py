@@ -36,7 +36,7 @@ def port_mapping(choice: str | None, folder: Folder) -> None:
     if enabled:
         say("Friends elsewhere can join with what `peerprofile invite` prints from now on.")
     elif enabled is None and mapping["would_help"]:
-        say("`peerprofile port-mapping on` would let friends elsewhere dial this peer.")
+        say("`peerprofile port-mapping on` asks it, so that friends elsewhere can dial this peer.")
 
 
 def _while_stopped(folder: Folder, enabled: bool | None) -> None:

@@ -22,6 +22,7 @@ def test_two_peers_behind_different_nats_recommend_to_each_other(network):
 
     wait_for(lambda: ann.status("links") == bob.status("links") == 2)
     wait_for(each_has_the_others_film)
+    wait_for(lambda: ann.live_voters() == bob.live_voters() == 2)
     for peer in (ann, bob):
         assert peer.status("reachability") == "relayed"
         assert (peer.status("addresses"), peer.status("relays")) == ([], [f"{PUBLIC}:7700"])
@@ -36,6 +37,7 @@ def test_two_peers_behind_different_nats_recommend_to_each_other(network):
     assert "none relays for it. Forward or open TCP port 7700" in ann.cli("doctor", check=False)
     ann.cli("rate", "Ikiru (1952)", "5")  # so that the last list cannot pass for a new one
     public.start()
+    wait_for(lambda: bob.live_voters() == 2)
     wait_for(lambda: bob.recommended() == {"Ran (1985)", "Ikiru (1952)"})
 
 
@@ -46,7 +48,7 @@ def test_a_forwarded_port_is_found_and_advertised(network):
 
     wait_for(lambda: ann.status("reachability") == "direct")
     assert ann.status("addresses")[0] == "203.0.113.2:7700"
-    wait_for(lambda: public.recommended() == set(COMMON))
+    wait_for(lambda: public.live_voters() == 1 and public.recommended() == set(COMMON))
 
 
 def test_a_founder_behind_a_forwarded_port_is_told_to_advertise_it(network):

@@ -40,6 +40,8 @@ def diagnose_reachability(status: Json, network: Json | None) -> tuple[Level, st
     """`network` is None for a daemon of the first release, which does not tell it."""
     listening = Address.parse(status["listen"])
     opening = f"Forward or open TCP port {listening.port}, and set --advertise HOST:PORT."
+    if network and network["port_mapping"]["state"] == "carrier nat":
+        opening = "A port on this router alone would not help, but a friend's would."
     reached = network["reached"] if network else status["addresses"]
     refusal = ""
     if network and network["refused_by"]:
@@ -60,6 +62,8 @@ def diagnose_reachability(status: Json, network: Json | None) -> tuple[Level, st
             f"Only from this machine. To meet others, run with --listen {DEFAULT_LISTEN}.",
         )
     if status["reachability"] != "direct" or not reached:
+        if network and network["port_mapping"]["state"] == "carrier nat":
+            return "note", f"No member has dialled back yet. {opening}"
         if network and network["port_mapping"]["address"]:
             return (
                 "note",

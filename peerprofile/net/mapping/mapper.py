@@ -32,7 +32,7 @@ class Outcome(NamedTuple):
     detail: str
 
 
-_OFF = Outcome("off", "The router is not asked for a port.")
+_OFF = Outcome("off", "Port mapping is off, so the router is not asked for a port.")
 _ASKING = Outcome("asking", "The router is being asked for a port.")
 _NO_LAN = Outcome(
     "no lan", "This peer listens on no home network's IPv4 address, so it has no router to ask."
@@ -43,7 +43,7 @@ _NO_ROUTER = Outcome(
     "settings, or forward the port there by hand.",
 )
 _NO_WAY_IN = (
-    "so it is behind a carrier-grade NAT or a second router, and a port on it lets nobody in. "
+    "behind a carrier-grade NAT or a second router, and a port on it lets nobody in. "
     "Ask your provider for a public IPv4 address, or let a friend open a port."
 )
 
@@ -160,8 +160,11 @@ class PortMapper:
         is_address = scope(host) in ("private", "public")
         if not is_address or reach(host) is not Reach.INTERNET:
             await self._unmap()
-            cause = f"has the private address {host}" if is_address else "has no public address"
-            return self._fail(Outcome("carrier nat", f"The router {cause}, {_NO_WAY_IN}"))
+            if is_address:
+                cause = f"The router has the private address {host}, so it is"
+            else:
+                cause = "The router names no public address. Unless it is offline, it is"
+            return self._fail(Outcome("carrier nat", f"{cause} {_NO_WAY_IN}"))
         wish = self._mapping.outside.port if self._mapping else self._wish
         port, granted = await router.map(self._listening.port, wish, LEASE_SECONDS)
         self._mapping = _Mapping(router, interface, outside := Address(host, port))

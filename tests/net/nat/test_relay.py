@@ -69,7 +69,12 @@ async def test_a_peer_keeps_two_relays_and_outlives_either(daemons, hidden, monk
     monkeypatch.setattr(limits, "EXCHANGE_SECONDS", 2)  # its port stays open, and so it hangs
     await first.node.stop()
     await until(lambda: ann.status()["relays"] == [second.status()["listen"]])
-    assert await until(lambda: recommended(second)) == ["Ran (1985)"]
+
+    async def ann_votes():
+        return (await second.recommend(Query()))["voters"] == 1
+
+    await until(ann_votes)
+    assert await recommended(second) == ["Ran (1985)"]
 
 
 @pytest.mark.parametrize("blocker", ["relay", "relayed"])
