@@ -14,7 +14,7 @@ from peerprofile.net.envelopes import Sealer
 from peerprofile.net.nat.advertise import Advertiser
 from peerprofile.protocol.addresses import Address
 from peerprofile.protocol.swarm import SwarmSettings
-from peerprofile.recommender.answer import WRONG_CLOCK
+from peerprofile.recommender.advice import WRONG_CLOCK
 from peerprofile.recommender.query import Query
 from tests.support.daemons import knows, recommended, until
 from tests.support.sockets import closed_port, member_of, needs_ipv6, open_files, post, record
