@@ -126,6 +126,23 @@ class Client:
         """The crowds' items that fit a title, which may be partial or mistyped."""
         return list(self.request("GET", "/v1/catalogue", query={"q": text, "n": n}))
 
+    def sources(self) -> list[dict[str, Any]]:
+        return list(self.request("GET", "/v1/sources")["sources"])
+
+    def follow(self, service: str, address: str, **options: Any) -> dict[str, Any]:
+        """`options` are `user`, `password`, `token`, `ca`, `private` and `dry_run`."""
+        body = {"service": service, "address": address} | options
+        return dict(self.request("POST", "/v1/sources/follow", body=body))
+
+    def unfollow(self, name: str) -> None:
+        self.request("POST", "/v1/sources/unfollow", body={"name": name})
+
+    def sync(self, name: str | None = None) -> list[dict[str, Any]]:
+        return list(self.request("POST", "/v1/sources/sync", body={"name": name})["sources"])
+
+    def set_playlist(self, on: bool, name: str | None = None) -> dict[str, Any]:
+        return dict(self.request("POST", "/v1/sources/playlist", body={"on": on, "name": name}))
+
     def request(
         self, method: str, path: str, *, query: Mapping[str, Any] | None = None, body: Any = None
     ) -> Any:

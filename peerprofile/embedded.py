@@ -119,6 +119,21 @@ class EmbeddedPeer:
     async def genres(self, kind: str | None = None) -> list[dict[str, Any]]:
         return await self._daemon.asking.genres(kind)
 
+    async def sources(self) -> list[dict[str, Any]]:
+        return list(self._daemon.status()["sources"])
+
+    async def follow(self, service: str, address: str, **options: Any) -> dict[str, Any]:
+        return await self._daemon.following.follow_at_once(service, address, **options)
+
+    async def unfollow(self, name: str) -> None:
+        await self._daemon.following.unfollow(name)
+
+    async def sync(self, name: str | None = None) -> list[dict[str, Any]]:
+        return await self._daemon.following.sync(name)
+
+    async def set_playlist(self, on: bool, name: str | None = None) -> dict[str, Any]:
+        return await self._daemon.following.switch_playlist(on, name)
+
     @property
     def _daemon(self) -> Daemon:
         if self._running is None:

@@ -33,6 +33,10 @@ COMMANDS = {
     },
     "Your ratings": {
         "import": "importing:import_files",
+        "follow": "following:follow",
+        "unfollow": "following:unfollow",
+        "sync": "following:sync",
+        "playlist": "following:playlist",
         "starter": "starter:starter",
         "crowd": "crowd:crowd",
         "rate": "ratings:rate",

@@ -67,6 +67,8 @@ def _facts(found: dict[str, Any]) -> dict[str, str]:
     if "absentee" in found:
         kept = counted(found["kept"], "ballot")
         facts["Absentee"] = f"yours is {found['absentee']}; {kept} of other members kept here"
+    if followed := found.get("sources"):
+        facts["Sources"] = ", ".join(f"{s['name']} ({s['failure'] or 'ok'})" for s in followed)
     if found["refused"]:
         facts["Refused"] = ", ".join(f"{n:,} {cause}" for cause, n in found["refused"].items())
     if found["blocked"]:

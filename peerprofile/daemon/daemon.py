@@ -20,6 +20,7 @@ from peerprofile.daemon.config.membership import Membership
 from peerprofile.daemon.config.port_mapping import is_agreed
 from peerprofile.daemon.config.ports import open_port, origin
 from peerprofile.daemon.config.settings import DEFAULT_API, DEFAULT_LISTEN, Settings
+from peerprofile.daemon.following import Following, with_sources
 from peerprofile.daemon.node import Node, Withdrawal
 from peerprofile.daemon.state import persistence
 from peerprofile.daemon.state.library_cache import LibraryCache
@@ -80,6 +81,7 @@ class Daemon:
         self._serve_api = serve_api if settings.api != "off" else None
         self._stack = AsyncExitStack()
         self._tasks = Tasks()
+        self.following = Following(folder, settings, self._tasks, self.reload, self.recommend)
         self._moving = asyncio.Lock()
         self._shared: list[Item] | None = None  # the likes that the node was last given
 
@@ -145,13 +147,14 @@ class Daemon:
         return answer
 
     def status(self) -> dict[str, Any]:
-        return (
+        found = (
             status.of_swarm(self.node, self.settings.voters)
             | {"api": self.api, "uptime": round(time.monotonic() - self._started, 1)}
             | status.of_ratings(self.ratings)
             | self.ratings.consent.to_json(self.settings.absentee, time.time())
             | status.of_site(self.site)
         )
+        return with_sources(found, self.folder)
 
     def peers(self, *, away_too: bool = False) -> list[dict[str, Any]]:
         now, voters = time.monotonic(), self.settings.voters
@@ -194,6 +197,7 @@ class Daemon:
         await self._saver.save(changes | self._state())
         self._joined = True
         self._tasks.supervise(self.node.transport.mapper.run)  # the site's, so it outlasts a move
+        self._tasks.supervise(self.following.run)
         self._keep_ballots()
         if former:
             self._tasks.start(self._leave(former))

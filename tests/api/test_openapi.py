@@ -13,6 +13,7 @@ from peerprofile.net.discovery.bootstrap import OUTCOMES
 from peerprofile.protocol.swarm import OPERATORS
 from peerprofile.recommender.query import RANKS
 from peerprofile.taste.items import KINDS
+from tests.sources.routes import use_every_source_route
 from tests.support.crowds import mirror
 from tests.support.daemons import until
 from tests.support.packages import CHECKOUT
@@ -158,6 +159,7 @@ async def test_every_route_and_parameter_answers_as_described(call, monkeypatch)
     await call("/v1/export", {"format": "json"})
     await call("/v1/unwant", body={"item": "Ronin (1998)"})
     assert "Ikiru" in await call("/v1/export")
+    await use_every_source_route(call)
     await call("/v1/network")
     await call("/v1/port-mapping", body={"enabled": False})
     invite = await call("/v1/invite")

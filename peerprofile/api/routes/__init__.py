@@ -11,6 +11,7 @@ from peerprofile.api.routes import (
     posters,
     ratings,
     recommendations,
+    sources,
     swarm,
     watchlist,
 )
@@ -23,6 +24,7 @@ _MODULES = (
     recommendations,
     ratings,
     importing,
+    sources,
     crowd,
     watchlist,
     posters,

@@ -161,6 +161,9 @@ class Settings:
         "Ask the router to open the peer port, by UPnP or NAT-PMP.",
         unset="as chosen with `peerprofile port-mapping`, else false",
     )
+    sync_every: float = _setting(
+        14400.0, _number(0.1, 604800), "SECONDS", "The pause between syncs of a followed source."
+    )
     api_hosts: Sequence[str] = _setting(
         (), _words, "NAME", "Host names that the local API answers to, besides localhost."
     )

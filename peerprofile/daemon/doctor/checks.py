@@ -20,12 +20,14 @@ from peerprofile.daemon.doctor.reachability import (
     diagnose_port_mapping,
     diagnose_reachability,
 )
+from peerprofile.daemon.doctor.sources import diagnose_sources
 from peerprofile.daemon.state.saved_state import SavedState
 from peerprofile.errors import NotRunningError, PeerprofileError
 from peerprofile.net.discovery.bootstrap import TRIAL_OUTCOMES, try_seeds
 from peerprofile.net.interfaces import Reach, reach
 from peerprofile.net.keys import load_key
 from peerprofile.protocol.addresses import Address
+from peerprofile.store import sources
 from peerprofile.store.folder import Folder
 
 _LITTLE_SPACE = 20_000_000
@@ -51,6 +53,7 @@ def examine(folder: Folder, flags: Mapping[str, Any], file: Path | None) -> Iter
         saved = SavedState.read_if_any(folder)
         key = load_key(folder) if folder.key.exists() else None
         yield from _check_folder(folder)
+        yield from (Finding("sources", *found) for found in diagnose_sources(folder))
 
         subject = "daemon"
         status, running = _status(folder), folder.is_locked()
@@ -108,7 +111,8 @@ def _check_folder(data: Folder) -> Iterator[Finding]:
 def _check_daemon(status: Mapping[str, Any] | None, running: bool) -> Iterator[Finding]:
     if status:
         yield Finding("daemon", "ok", f"It runs version {status['version']}.")
-        yield from (Finding("daemon", "warning", notice) for notice in status["notices"])
+        told = set(map(sources.complaint, status.get("sources", ())))
+        yield from (Finding("daemon", "warning", n) for n in status["notices"] if n not in told)
         yield Finding("ports", "ok", f"Peers: {status['listen']}. Local API: {status['api']}.")
     elif running:
         message = "It is starting, or its local API is off. Commands need it run with --api."
