@@ -14,7 +14,7 @@ from peerprofile.store.edits import hashed
 from peerprofile.store.library import Holding
 from peerprofile.taste.items import Item
 from peerprofile.taste.merging import RatingSet
-from peerprofile.taste.ratings import Rating
+from peerprofile.taste.ratings import DEFAULT_LIKE, Rating
 
 # What a heart stands for, as in an import.
 HEART_STARS = 4.0
@@ -70,6 +70,10 @@ class Harvest:
         # A date in the future shows a wrong clock, and would beat every rating made here.
         at = at if at and at <= self.started + 60 else None
         self._ratings.append((Rating(item, stars, inferred=is_heart, genres=genres), at))
+
+    def add_faint_like(self, item: Item) -> None:
+        """Take the least of likes, which gives way to a heart and to plays that say more."""
+        self._ratings.append((Rating(item, DEFAULT_LIKE, inferred=True), None))
 
     @cached_property
     def entries(self) -> list[Entry]:

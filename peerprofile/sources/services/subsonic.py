@@ -5,7 +5,9 @@ import secrets
 from collections.abc import Iterator
 from dataclasses import replace
 
+from peerprofile.importers.readers.rows import LeftOut
 from peerprofile.importers.values import cells
+from peerprofile.importers.values.credits import without_guests
 from peerprofile.sources import addresses
 from peerprofile.sources.base import Login, Reader, Record, number, part, parts, text
 from peerprofile.sources.failures import Failure, SourceError
@@ -15,8 +17,6 @@ from peerprofile.taste.items import Item
 
 # Subsonic's error codes. Supysonic answers a token with "a parameter is missing".
 _WANTS_PASSWORD, _WRONG_LOGIN, _NOT_ALLOWED = (10, 41, 42), (40, 41, 42, 43, 44), 50
-# A starred song is no like of its artist by itself, but says as much as playing it often.
-_PLAYS_OF_A_STARRED_SONG = 5
 _PLACEHOLDERS = (
     "various artists",
     "unknown artist",
@@ -61,8 +61,9 @@ class Subsonic(Reader):
         for album in parts(starred, "album"):
             _read_verdict(album, harvest, is_album=True)
         for song in parts(starred, "song"):
+            # A song is no kind of item, so its star counts for its artist.
             with harvest.record():
-                harvest.plays.add(text(song, "artist"), _PLAYS_OF_A_STARRED_SONG)
+                harvest.add_faint_like(Item("artist", _name(without_guests(text(song, "artist")))))
         for album in self._albums("frequent"):
             _read_verdict(album, harvest, is_album=True)
             if plays := int(number(album, "playCount")):
@@ -108,12 +109,18 @@ def _error_of(response: Record) -> int | None:
 
 
 def _read_verdict(record: Record, harvest: Harvest, *, is_album: bool) -> None:
-    score, name = number(record, "userRating"), text(record, "name") or text(record, "title")
-    if not (score or record.get("starred")) or name.strip("[]<>").lower() in _PLACEHOLDERS:
+    if not ((score := number(record, "userRating")) or record.get("starred")):
         return
     with harvest.record():
+        name = _name(text(record, "name") or text(record, "title"))
         if is_album:
             item = cells.album(name, text(record, "artist"), cells.year(text(record, "year")))
         else:
-            item = Item("artist", cells.title(name))
+            item = Item("artist", name)
         harvest.add(item, cells.stars(f"{score:g}", 5), heart=True)
+
+
+def _name(given: str) -> str:
+    if given.strip("[]<>").lower() in _PLACEHOLDERS:
+        raise LeftOut("untagged")
+    return cells.title(given)

@@ -44,6 +44,9 @@ class Plex(Mock):
                 container = {"size": len(_SECTIONS), "Directory": _SECTIONS}
             case ["library", "sections", key, "all"]:
                 container = self._list(self.sections[key], dict(request.headers) | request.query)
+            case ["library", "metadata", key]:
+                items = (item for items in self.sections.values() for item in items)
+                container = {"size": 1, "Metadata": [i for i in items if i["ratingKey"] == key]}
             case ["photo", ":", "transcode"]:
                 return Reply(200, f"a poster of {request.query['url']}")
             case _:
