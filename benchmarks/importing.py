@@ -17,10 +17,25 @@ from benchmarks.rows import ratio
 CHECKOUT, RELEASE = Path(__file__).parents[1], "661bcee"
 RUNS = 5
 _WORDS = ("Night", "River", "Amélie", "of the", "Last", "Summer", "King", "Stone", "II", "House")
+_GENRES = ("Action", "Comedy", "Crime", "Drama", "Family", "Horror", "Music", "Sci-Fi", "War")
 
 
 def _title(n: int) -> str:
     return f"{' '.join(random.Random(n).sample(_WORDS, 3))} {n}"
+
+
+def _genres(n: int) -> str:
+    return f'"{", ".join(sorted(random.Random(n).sample(_GENRES, 1 + n % 3)))}"'
+
+
+def _book(n: int) -> str:
+    """One book in six is on the to-read shelf, which the release passes over."""
+    people = f"Ann Writer{n % 999},{'' if n % 4 else 'Bo Lee'}"
+    return f"{n},{_title(n)},{people},,{n % 6},{'read' if n % 6 else 'to-read'}"
+
+
+def _film(n: int) -> str:
+    return f"tt{n + 1:07},{1 + n % 10},{_title(n)},{_title(n)},Movie,{1950 + n % 70},{_genres(n)}"
 
 
 def _artist(n: int) -> str:
@@ -40,13 +55,13 @@ FORMATS: dict[str, tuple[str, Callable[[int], str], int]] = {
         2_000,
     ),
     "IMDb": (
-        "Const,Your Rating,Title,Original Title,Title Type,Year",
-        lambda n: f"tt{n + 1:07},{1 + n % 10},{_title(n)},{_title(n)},Movie,{1950 + n % 70}",
+        "Const,Your Rating,Title,Original Title,Title Type,Year,Genres",
+        _film,
         2_000,
     ),
     "Goodreads": (
         "Book Id,Title,Author,Additional Authors,ISBN13,My Rating,Exclusive Shelf",
-        lambda n: f"{n},{_title(n)},Ann Writer{n % 999},{'' if n % 4 else 'Bo Lee'},,{n % 6},read",
+        _book,
         2_000,
     ),
     "A table": (

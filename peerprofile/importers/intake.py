@@ -12,14 +12,14 @@ from peerprofile.importers.options import Options, flag
 from peerprofile.importers.plays import Plays
 from peerprofile.importers.questions import Question
 from peerprofile.importers.readers.rows import BadRow, LeftOut, Row, Table
-from peerprofile.importers.report import FileRead, Guess, Report, Sample, SkippedRow
+from peerprofile.importers.report import NOT_RATED, FileRead, Guess, Report, Sample, SkippedRow
 from peerprofile.importers.values import cells
 from peerprofile.importers.values.scales import Scale, plausible
 from peerprofile.taste.items import Item
 from peerprofile.taste.matching import has_own_id
 from peerprofile.taste.merging import RatingSet
 from peerprofile.taste.ratings import Rating
-from peerprofile.taste.wants import Want, joined
+from peerprofile.taste.wants import Want, once_each
 
 # Rows shown with a guess or a question.
 SAMPLES = 3
@@ -78,7 +78,7 @@ class Intake:
         """
         self.report.files.append(file := FileRead(table.file.name, service))
         scored: list[tuple[int, Scored]] = []
-        faults = 0
+        faults = unrated = 0
         for row in table.rows:
             self._rows += 1
             if self._rows > limits.ROWS:
@@ -95,10 +95,13 @@ class Intake:
                     scored.append((row.number, found))
             except BadRow as bad:
                 faults += not isinstance(bad, LeftOut)
+                unrated += isinstance(bad, LeftOut) and str(bad) == NOT_RATED
                 self._skip(file, row.number, bad)
         self._check_size(file, len(scored))
         ratings = self._take_scored(file, scored, scale)
-        if file.rows and faults + len(scored) - len(ratings) == file.rows:
+        faults += len(scored) - len(ratings)
+        # Rows that are merely unrated do not excuse a file whose every other row is unreadable.
+        if faults and faults + unrated == file.rows:
             self.report.unreadable.append(file.file)
         return ratings
 
@@ -144,7 +147,7 @@ class Intake:
         rated = Counter(rating.stars is not None for rating in ratings)
         self.report.imported, self.report.seen = rated[True], rated[False]
         unrated = (want for want in self._wants if collection.number_of(want.item) is None)
-        self.report.wants = list(joined({}, unrated).values())
+        self.report.wants = once_each(unrated)
         self.report.note_joins(collection.joins)
         self._warn_of_unused_options()
         return ratings

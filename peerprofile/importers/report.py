@@ -9,6 +9,7 @@ from peerprofile.taste.merging import Joins
 from peerprofile.taste.ratings import Rating
 from peerprofile.taste.wants import Want
 
+NOT_RATED = "not rated"
 # A row that gives no rating counts as skipped, even if its item goes on the watchlist.
 ONLY_WANTED = "not rated, but on your watchlist"
 

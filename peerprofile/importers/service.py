@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from peerprofile.importers.intake import Intake, LocalId, Scored
 from peerprofile.importers.readers.rows import LeftOut, Row, Table, column
-from peerprofile.importers.report import ONLY_WANTED
+from peerprofile.importers.report import NOT_RATED, ONLY_WANTED
 from peerprofile.importers.values import cells
 from peerprofile.importers.values.scales import Scale
 from peerprofile.taste.items import Item
@@ -29,7 +29,7 @@ class Service:
     item: Callable[[Row], Item]
     # Whether a row with no score was seen all the same, and what the report says if it was not.
     seen: Callable[[Row], bool] = lambda row: False
-    unseen: str = "not rated"
+    unseen: str = NOT_RATED
     # Whether a row that was not seen is on the watchlist. All are, in a file that is so named.
     wanted: Callable[[Row], bool] = lambda row: False
     # The column of genres.

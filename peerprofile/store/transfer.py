@@ -17,7 +17,7 @@ from peerprofile.taste.matching import Listed
 from peerprofile.taste.merging import RatingSet
 from peerprofile.taste.ratings import Rating
 from peerprofile.taste.seen import SeenItems
-from peerprofile.taste.wants import joined
+from peerprofile.taste.wants import Want, joined
 
 
 def import_files(
@@ -31,17 +31,21 @@ def import_files(
     if options.dry_run and not folder.store.exists():
         report.changed, report.newly_wanted = len(found), len(report.wants)
         return report
+
+    def with_wants(before: Mapping[int, Want]) -> dict[int, Want]:
+        return joined(before, report.wants, _listings(folder) if before else None)
+
     with open_store(folder) as db:
         if options.dry_run:
             _merge(dict(enumerate(ratings.load(db))), found, folder, report)
             before = watchlist.load(db)
-            after = joined(before, report.wants, _listings(folder))
+            after = with_wants(before)
             report.newly_wanted = sum(before.get(n) != want for n, want in after.items())
             return report
         with transaction(db):
             rated = ratings.apply_import(db, lambda before: _merge(before, found, folder, report))
             if report.wants:
-                report.newly_wanted = watchlist.apply_import(db, report.wants, _listings(folder))
+                report.newly_wanted = watchlist.apply_import(db, with_wants)
             # Only the last import that changed anything can be undone.
             if rated and not report.newly_wanted:
                 watchlist.forget_import(db)

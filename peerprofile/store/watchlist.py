@@ -5,13 +5,13 @@ the rating back, or undoing the import that brought it, puts the item back in it
 """
 
 import sqlite3
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from peerprofile.store import ratings, rows
 from peerprofile.store.database import transaction
 from peerprofile.taste.items import Item
 from peerprofile.taste.matching import Listed
-from peerprofile.taste.wants import Want, joined
+from peerprofile.taste.wants import Want, joined, once_each
 
 
 def load(db: sqlite3.Connection) -> dict[int, Want]:
@@ -37,15 +37,16 @@ def add(db: sqlite3.Connection, wants: Iterable[Want], lookup: Listed | None = N
     """Merge items in, and count those that are new or changed."""
     with transaction(db):
         before = load(db)
-        return write(db, before, joined(before, wants, lookup))
+        return write(db, before, joined(before, once_each(wants), lookup))
 
 
-def apply_import(db: sqlite3.Connection, wants: Iterable[Want], lookup: Listed | None) -> int:
-    """As `add`, and if anything changes, remember which items are new so that it can be undone."""
+def apply_import(
+    db: sqlite3.Connection, merge: Callable[[Mapping[int, Want]], dict[int, Want]]
+) -> int:
+    """Replace the list by what `merge` makes of it, and if that differs, mark what is new."""
     with transaction(db):
         before = load(db)
-        after = joined(before, wants, lookup)
-        if changed := write(db, before, after):
+        if changed := write(db, before, merge(before)):
             last = max(before, default=0)
             db.execute("UPDATE watchlist SET imported = number > ?", (last,))
         return changed

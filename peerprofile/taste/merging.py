@@ -48,7 +48,15 @@ class RatingSet:
 
     def add(self, rating: Rating) -> int:
         """Put a rating over any earlier one of the same item, and give its number."""
-        return self._meet(rating, self._same(rating.item))
+        keys = _keys(rating.item)
+        if rating.guessed or not self._by_key.keys().isdisjoint(keys):
+            return self._meet(rating, self._same(rating.item))
+        # Most rows of a file meet nothing, so their keys are worked out only once.
+        number, self._next = self._next, self._next + 1
+        self.ratings[number] = rating
+        for key in keys:
+            self._by_key[key].append(number)
+        return number
 
     def number_of(self, item: Item) -> int | None:
         """The number that `add` would give an item that is here already."""

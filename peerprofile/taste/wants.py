@@ -1,6 +1,6 @@
 """An item that a person means to watch or read, and joining lists of them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from peerprofile.taste.items import Item
@@ -17,18 +17,23 @@ class Want:
     genres: tuple[str, ...] = ()
 
 
-def joined(
-    held: Mapping[int, Want], added: Iterable[Want], lookup: Listed | None = None
-) -> dict[int, Want]:
-    """A numbered list with more put on it. Two names become one item just as ratings' do."""
+def once_each(wants: Iterable[Want]) -> list[Want]:
+    """The items without repeats. Two names become one item just as ratings' do."""
     batch = RatingSet()
-    for want in added:
+    for want in wants:
         batch.add(_unrated(want))
-    if held:
-        new = list(batch.ratings.values())
-        batch = RatingSet({number: _unrated(want) for number, want in held.items()})
-        batch.add_distinct(new, lookup)
-    return {number: Want(each.item, each.genres) for number, each in batch.ratings.items()}
+    return [Want(each.item, each.genres) for each in batch.ratings.values()]
+
+
+def joined(
+    held: Mapping[int, Want], added: Sequence[Want], lookup: Listed | None = None
+) -> dict[int, Want]:
+    """A numbered list with more put on it, among which no item repeats."""
+    if not held:
+        return dict(enumerate(added, 1))
+    both = RatingSet({number: _unrated(want) for number, want in held.items()})
+    both.add_distinct(list(map(_unrated, added)), lookup)
+    return {number: Want(each.item, each.genres) for number, each in both.ratings.items()}
 
 
 def _unrated(want: Want) -> Rating:

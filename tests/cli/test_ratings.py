@@ -50,10 +50,12 @@ def test_bad_input_gets_one_line(args, message):
 def test_an_import_says_what_it_took_and_what_it_skipped():
     assert cli("import", SAMPLES / "goodreads.csv", "--dry-run").stdout.splitlines() == [
         "Read Goodreads: 4 rows in goodreads.csv.",
-        "Skipped 1 row: not read yet (row 5).",
         "Would import 2 ratings, and 1 item seen but not rated.",
+        "Would put 1 item on your watchlist.",
         "Nothing was written.",
     ]
+    said = run("import", "-", "--dry-run", input="item,rating\nm1,4\nm2,\n").stdout
+    assert "Skipped 1 row: not rated (row 3)." in said
     report = cli_json("import", "-", "--private", input=sample("goodreads.csv"))
     assert (report["imported"], report["skipped"], report["changed"]) == (2, 1, 3)
     assert listed("--kind", "book")[0] == ("Dune (book by Frank Herbert)", 5, True)

@@ -227,6 +227,7 @@ def test_private_sessions_and_unmarked_podcasts_are_left_out():
         ("Low (Ft. Can & Wire)", ["Can", "Wire"], ["Low", "Can", "Wire"]),
         ("Low, Can", ["Low"], ["Low", "Can"]),
         ("Low x Can", ["Can"], ["Low", "Can"]),
+        ("Lil Nas X x Can", ["Lil Nas X"], ["Lil Nas X", "Can"]),
         ("Low & Can", ["Low", "Can"], ["Low", "Can"]),
         ("Tyler, The Creator, Can", ["Tyler, The Creator"], ["Tyler, The Creator", "Can"]),
         ("Earth, Wind & Fire feat. Can", ["Earth"], ["Earth, Wind & Fire", "Can"]),

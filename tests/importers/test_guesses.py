@@ -118,6 +118,8 @@ def test_the_report_names_what_was_merged_or_replaced_within_a_file():
 
 def test_a_file_is_unreadable_only_if_no_row_was_understood():
     assert read("title,rating\nHeat,good\nUp,\n")[1].unreadable == ["file.csv"]
+    untitled = "RYM Album,Last Name,Title,Rating\n1,Low,,9\n2,Can,,0\n"
+    assert read(untitled)[1].unreadable == ["file.csv"]
     shelf = "Book Id,Title,Author,My Rating,Exclusive Shelf\n1,Emma,Austen,0,to-read\n"
     assert read(shelf)[1].unreadable == []
     assert read(zipped({"a.csv": ALBUMS, "b.csv": "title,rating\nHeat,good\n"}))[1].unreadable == []

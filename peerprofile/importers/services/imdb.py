@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from peerprofile.importers.intake import Intake, Scored
 from peerprofile.importers.readers.rows import LeftOut, Row, Table, column
-from peerprofile.importers.report import ONLY_WANTED
+from peerprofile.importers.report import NOT_RATED, ONLY_WANTED
 from peerprofile.importers.service import names_a_watchlist
 from peerprofile.importers.values import cells
 from peerprofile.importers.values.scales import Scale
@@ -46,7 +46,7 @@ def read(table: Table, intake: Intake) -> None:
         if score := cells.rated(row.get(*_RATING)):
             return Scored(_item(row), score, genres=genres)
         if not is_watchlist:
-            raise LeftOut("not rated")
+            raise LeftOut(NOT_RATED)
         intake.want(_item(row), genres)
         raise LeftOut(ONLY_WANTED)
 

@@ -2,6 +2,7 @@
 
 from peerprofile.importers.intake import Intake, Scored
 from peerprofile.importers.readers.rows import LeftOut, Row, Table
+from peerprofile.importers.report import NOT_RATED
 from peerprofile.importers.service import names_a_watchlist
 from peerprofile.importers.values import cells
 from peerprofile.importers.values.scales import Scale
@@ -30,7 +31,7 @@ def read(table: Table, intake: Intake) -> None:
             local_id = next(iter(cells.numbered_id("trakt", part)), None)
             return Scored(_part_of_show(row) or _whole(row), score, local_id, genres=genres)
         if not row.get(*_WATCHED):
-            raise LeftOut("not rated")
+            raise LeftOut(NOT_RATED)
         if (item := _whole(row)) in seen:  # Each watched episode marks its show.
             return None
         seen.add(item)

@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable
 
 _FEATURING = re.compile(r"\s+[(\[]?(?:feat\.?|ft\.?|featuring)\s+|\s*;\s+", re.IGNORECASE)
-_MAYBE_JOINT = re.compile(r"(, | & | and | x | X | × | \+ | / | with | vs\.? )")
+_MAYBE_JOINT = re.compile(r"(, | & | and | x | X (?![x×&] )| × | \+ | / | with | vs\.? )")
 # These seldom stand in a band's name unless an "and" follows, as in "Crosby, Stills & Nash".
 _LISTING = {", ", " x ", " X ", " × ", " / ", " vs ", " vs. "}
 # "Nick Cave & The Bad Seeds" and "Tyler, The Creator" are one act each.
