@@ -5,6 +5,7 @@ import json
 import pytest
 
 from tests.release.comparing import differences
+from tests.support.daemons import give
 from tests.support.release import wait_for
 
 COMMON = {"Alien (1979)": 5}
@@ -27,6 +28,17 @@ def test_each_gets_the_live_votes_of_the_other(founder, released, today, peers):
     for peer in (one, two):
         wait_for(lambda peer=peer: any(other["link"] for other in peer.get("/v1/peers")))
         assert not {"invalid", "version"} & set(peer.get("/v1/status")["refused"])
+
+
+def test_friends_albums_and_games_leave_the_release_its_films(released, today, peers, tmp_path):
+    newer = {f"Record {n} (album by Low)": 5 for n in range(230)} | {"Azul (2017 game)": 5}
+    films = {f"Film {n} (1999)": 4 for n in range(200)}
+    old = peers.start(released, "old", ratings=COMMON)
+    for name in ("one", "two"):
+        give(tmp_path / name, COMMON | newer | films)
+        peers.start(today, name, "--join", old.invite)
+    wait_for(lambda: old.get("/v1/recommendations")["voters"] == 2)
+    assert len(old.live_recommendations() & films.keys()) >= 10
 
 
 def test_a_released_data_folder_opens_whole(released, today, peers):
