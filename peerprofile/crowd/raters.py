@@ -29,7 +29,7 @@ class Raters:
         self.likes = np.frombuffer(crowd.array("likes"), np.uint32)
         self.kinds = np.frombuffer(crowd.array("kinds"), np.uint8)
         self.years = np.frombuffer(crowd.array("years"), np.uint16)
-        self._genres, self._genre_names = np.frombuffer(crowd.array("genres"), "<u8"), crowd.genres
+        self.genres, self._genre_names = np.frombuffer(crowd.array("genres"), "<u8"), crowd.genres
         self.keys = np.frombuffer(crowd.array("keys"), "<u8")
         self.key_items = np.frombuffer(crowd.array("key_items"), np.uint32)
         self.sizes = np.frombuffer(crowd.array("sizes"), np.uint32)
@@ -50,7 +50,7 @@ class Raters:
     def in_genres(self, genres: Iterable[str]) -> NDArray[np.bool_]:
         """The items that have any of these, which are spelled as in this crowd."""
         bits = sum(1 << self._genre_names.index(genre) for genre in genres)
-        return np.asarray(self._genres & np.uint64(bits), np.bool_)
+        return np.asarray(self.genres & np.uint64(bits), np.bool_)
 
     def count_genres(self, kind: str | None) -> dict[str, int]:
         is_counted = self.kinds == KINDS.index(kind) if kind else True
@@ -73,6 +73,14 @@ class Raters:
         near = np.argpartition(-closeness[raters], NEAREST)[:NEAREST]
         near = near[np.argsort(-closeness[raters[near]], kind="stable")]
         return np.concatenate([raters[near], np.delete(raters, near)[:RANDOM]])
+
+    def choose_fans(self, items: Indices) -> Indices:
+        """The raters to hear on what is like these items: a fair sample of each one's fans."""
+        raters, rng = self.sizes.nonzero()[0], np.random.default_rng(0)
+        if len(raters) <= WHOLE:
+            return raters
+        fans = [rng.permutation(self.fans[item])[: NEAREST // len(items)] for item in items]
+        return np.unique(np.concatenate([rng.choice(raters, 1), *fans]))  # never nobody
 
     def opinions(self, raters: Indices) -> tuple[Indices, Indices, Floats]:
         """For each opinion of these raters: the rater's place, the item, and 1 or LUKEWARM."""

@@ -9,7 +9,7 @@ from typing import Any
 from peerprofile.crowd.catalogue import Catalogue
 from peerprofile.crowd.storage import Crowd, Crowds, Summary
 from peerprofile.errors import PeerprofileError
-from peerprofile.recommender.advice import WRONG_CLOCK, advise, no_crowd
+from peerprofile.recommender.advice import advise, no_crowd
 from peerprofile.recommender.blend import blend, from_friends, serving, with_listings
 from peerprofile.recommender.choosing.audience import Audience
 from peerprofile.recommender.choosing.filters import Filters
@@ -21,11 +21,9 @@ from peerprofile.recommender.entries import Entries, Json
 from peerprofile.recommender.history import History
 from peerprofile.recommender.query import Query
 from peerprofile.recommender.ranking import Ranking, Recommendation
-from peerprofile.recommender.turnout import NOBODY, Company, Turnout, Voter
+from peerprofile.recommender.turnout import NOBODY, Turnout, Voter
 from peerprofile.taste.ballots import open_item
 from peerprofile.taste.items import Item
-
-__all__ = ["NOBODY", "WRONG_CLOCK", "Company", "Recommender", "Turnout", "Voter"]
 
 _NO_LIBRARY = Library()
 _NO_SERVER = (

@@ -24,11 +24,13 @@ class Entries:
     companions: Sequence[Voter]
     subjects: Sequence[str]  # the titles that the list is about
 
-    def of_item(self, item: Item) -> Json:
-        """An item, with the ids and the link that a crowd has for it."""
-        known = item
-        if not item.url and (listed := self.catalogue.item_of(item)):
-            known = item.also(listed.ids)
+    def of_item(self, item: Item, *, by_any_title: bool = False) -> Json:
+        """An item, with the ids, link and genres that a crowd has for it.
+
+        Looking under longer and shorter titles is too slow for hundreds of items.
+        """
+        listing = (self.catalogue.nearest if by_any_title else self.catalogue.lookup)(item)
+        known = item.also(listing.item.ids) if listing and not item.url else item
         return {
             "item": item.name,
             "title": item.label,
@@ -36,7 +38,7 @@ class Entries:
             "year": item.year,
             "url": known.url,
             "ids": known.global_ids,
-            "genres": self.genres.of(item),
+            "genres": self.genres.of(known),
         }
 
     def of(self, found: Recommendation) -> Json:
@@ -53,7 +55,7 @@ class Entries:
             why = f"{whom_it_suits(suits, len(group))}. {why}"
         return (
             entry
-            | self.of_item(found.item)
+            | self.of_item(found.item, by_any_title=True)
             | {
                 "liked_by": names + ids,
                 "crowd": crowd and {"name": crowd.name, "label": crowd.label, "likes": crowd.likes},

@@ -9,6 +9,7 @@ import numpy as np
 
 from peerprofile.recommender.choosing.audience import ASKER, Audience, Tastes
 from peerprofile.recommender.choosing.filters import NO_FILTERS, Filters, Offers
+from peerprofile.recommender.fit.likeness import Population
 from peerprofile.recommender.fit.reasons import Evidence
 from peerprofile.recommender.fit.ridge import Ridge
 from peerprofile.recommender.fit.table import VoteTable
@@ -88,7 +89,9 @@ class Ranking:
         open_to_offer = tastes.open_to_offer(history, rated) & filters.mask(tally)
         scores = votes = tally.votes.astype(np.float64)
         if rank == "ridge":
-            open_to_offer &= tastes.related(self._table)
+            if tastes.has_subjects:
+                everyone = Population(tally.voters, tally.votes, tally.voters)
+                open_to_offer &= tastes.relate(self._table, everyone)
             own = np.append(history.weights, 0).astype(np.float32)[rated]
             scores = tastes.scores(self._ridge, own, is_liked, votes / tally.voters, open_to_offer)
         columns = open_to_offer.nonzero()[0]

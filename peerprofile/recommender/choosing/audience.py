@@ -6,20 +6,19 @@ import numpy as np
 
 from peerprofile.recommender.choosing.filters import Columns, Mask
 from peerprofile.recommender.choosing.item_set import ItemSet
+from peerprofile.recommender.fit.likeness import Population, likeness
 from peerprofile.recommender.fit.ridge import Doubles, Ridge, highest
 from peerprofile.recommender.fit.table import Floats, Indices, VoteTable
 from peerprofile.recommender.history import History
 
 # A person's appeal of 1 is the mean of this many of their best scores.
 _BEST = 10
-# Keeps the harmonic mean of appeals finite, where an item is nothing to one of the group.
-_FLOOR = 0.1
+# Scores below this are rounding errors.
+_NOTHING = 1e-6
 # An item suits a person from this appeal up.
 _SUITS = 0.5
-# With `like`, a score is divided by this power of the item's fame.
-_FAME_DISCOUNT = 0.25
-# With `like` and companions, the items asked about count as much as this many whole groups.
-_SUBJECT_WEIGHT = 2
+# So many places of a group's list are given out by turns, from among so many of the best items.
+_TURNS, _SHORTLIST = 30, 200
 
 
 @dataclass(frozen=True)
@@ -48,9 +47,10 @@ class Tastes:
         self.has_subjects = bool(audience.subjects.items)
         # Only then do the asker's likes explain the list.
         self.is_the_askers = not (self.has_subjects or audience.companions)
-        self._subjects = np.zeros(friends.items, np.bool_)
+        self.subjects = np.zeros(friends.items, np.bool_)
         if self.has_subjects:
-            self._subjects = columns.holding(audience.subjects.keys)
+            self.subjects = columns.holding(audience.subjects.keys)
+        self._likeness: Doubles | None = None
         self._appeals: Doubles | None = None  # members × columns
 
     def open_to_offer(self, history: History, rated: Indices) -> Mask:
@@ -59,56 +59,45 @@ class Tastes:
             is_open: Mask = np.append(history.rewatchable, True)[rated]
         else:
             is_open = (rated < 0) & ~self._companions.any(axis=0)
-        return is_open & ~self._subjects
+        return is_open & ~self.subjects
 
     def pooled(self, own: Floats) -> Floats:
         """One taste by which to choose a large crowd's raters, in which all have an equal part."""
         if self.has_subjects:
-            return self._subjects.astype(np.float32)
+            return self.subjects.astype(np.float32)
         if not self._audience.companions:
             return own
         tastes = np.vstack([own, self._companions]).astype(np.float32)
         pooled: Floats = (tastes / np.linalg.norm(tastes, axis=1, keepdims=True).clip(1)).sum(0)
         return pooled
 
-    def related(self, table: VoteTable) -> Mask:
-        """The columns that somebody likes along with a subject. With no subject, all."""
-        if not self.has_subjects:
-            return np.ones(table.items, np.bool_)
-        is_fan = (table.dense(self._subjects.nonzero()[0]) == 1).any(axis=1)
-        both = table.columns[is_fan[table.rows] & (table.values == 1)]
-        return np.bincount(both, minlength=table.items) > 0
+    def relate(self, table: VoteTable, everyone: Population) -> Mask:
+        """Works out what is like the subjects, and gives the columns that their fans like."""
+        self._likeness, fans = likeness(table, self.subjects.nonzero()[0], everyone)
+        return fans > 0
 
     def scores(self, ridge: Ridge, own: Floats, liked: Mask, fame: Doubles, among: Mask) -> Doubles:
         """A score for each column, of which those `among` will be compared."""
-        audience = self._audience
-        if self.has_subjects:
-            # A ridge fit is cautious, and so leans to what is famous.
-            scores = ridge.scores(self._subjects.astype(np.float32), among)
-            scores /= np.maximum(fame, 1e-9) ** _FAME_DISCOUNT
-            if not audience.companions:
-                return scores
-        elif not audience.companions:
-            return ridge.scores(own, among)
+        if not (companions := self._audience.companions):
+            return ridge.scores(own, among) if self._likeness is None else self._likeness
 
         first = ridge.voters - self._friends.voters
         members = [ridge.scores_without(None, own)] + [
             ridge.scores_without(first + place, likes.astype(np.float32))
-            for place, likes in zip(audience.companions, self._companions, strict=True)
+            for place, likes in zip(companions, self._companions, strict=True)
         ]
+        likes = (liked, *self._companions)
         self._appeals = np.array(
-            [
-                _appeal(each, likes, fame, among)
-                for each, likes in zip(members, (liked, *self._companions), strict=True)
-            ]
+            [_appeal(*member, fame, among) for member in zip(members, likes, strict=True)]
         )
-        # The harmonic mean is near the least, so one person's poor pick outweighs the others' joy.
-        burden = (1 / (self._appeals + _FLOOR)).mean(axis=0)
-        if self.has_subjects:
-            nearness = _appeal(scores, self._subjects, fame, among)
-            burden = (burden + _SUBJECT_WEIGHT / (nearness + _FLOOR)) / (1 + _SUBJECT_WEIGHT)
-        together: Doubles = 1 / burden - _FLOOR
-        return together
+        # Under the root, what all like fairly well beats what one loves and another does not.
+        gains = np.sqrt(self._appeals)
+        if self._likeness is not None:
+            nearness = _appeal(self._likeness, self.subjects, fame, among)
+            return np.asarray((gains.mean(axis=0) * nearness) ** 2)
+        # On the scale of one person's scores, which the places for finds are reckoned in.
+        unit = float(np.mean([_usual_best(each[among]) for each in members])) or 1
+        return unit * _by_turns(gains, among)
 
     def suited(self, column: int) -> tuple[int, ...]:
         """The members whom an item suits well, or else the one whom it suits best."""
@@ -127,7 +116,28 @@ def _appeal(scores: Doubles, liked: Mask, fame: Doubles, among: Mask) -> Doubles
     to like what most people do.
     """
     for guess in (scores, fame):
-        offered = guess[among & ~liked]
-        if len(offered) and (best := offered[highest(offered, _BEST)].clip(0).mean()) > 0:
+        if (best := _usual_best(guess[among & ~liked])) > _NOTHING:
             return np.where(liked, 1, guess.clip(0) / best)
     return liked.astype(np.float64)
+
+
+def _usual_best(scores: Doubles) -> float:
+    return float(scores[highest(scores, _BEST)].clip(0).mean()) if len(scores) else 0
+
+
+def _by_turns(gains: Doubles, among: Mask) -> Doubles:
+    """A group's scores. Each place leans to the members whom the places above have served least."""
+    scores: Doubles = gains.mean(axis=0) ** 2
+    columns = among.nonzero()[0]
+    columns = columns[highest(scores[columns], _SHORTLIST)]
+    left = columns[np.argsort(-scores[columns], kind="stable")]
+    left = left[scores[left] > 0]
+    falling, taken, served = scores[left], [], np.zeros(len(gains))
+    for place in range(min(_TURNS, len(left))):
+        best = int(np.argmax(np.exp(served.min() - served) @ gains[:, left]))
+        served += gains[:, left[best]] ** 2 / np.log2(place + 2)
+        taken.append(left[best])
+        left = np.delete(left, best)
+    # Each takes the score of its place, so that scores still fall down the list.
+    scores[[*taken, *left]] = falling
+    return scores

@@ -7,11 +7,13 @@ namesakes share keys and a ballot may lie.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from peerprofile.crowd.catalogue import Catalogue
 from peerprofile.crowd.raters import Raters
 from peerprofile.crowd.storage import Crowd
 from peerprofile.recommender.choosing.genres import Genres
@@ -82,6 +84,8 @@ class Filters:
             return False
         if not all(any(each in items for each in spellings) for items in self.only):
             return False
+        if self.lesser_known and self._is_famous(item):
+            return False
         if self.genres and self.known_genres:
             return set(self.genres) <= {g for each in spellings for g in self.known_genres.of(each)}
         return True
@@ -95,18 +99,29 @@ class Filters:
     def _well_known(self, columns: Columns) -> Mask:
         """A crowd is the judge of its own kinds, and the friends' votes of any other."""
         judged = [KINDS.index(kind) for crowd in self.crowds for kind in crowd.summary.kinds]
-        well_known = _head(np.where(np.isin(columns.kinds, judged), 0, columns.votes))
-        for raters in map(Raters, self.crowds):
-            well_known |= columns.holding(raters.keys_of(_head(raters.likes.astype(np.intp))))
+        votes = np.where(np.isin(columns.kinds, judged), 0, columns.votes)
+        well_known = votes > _fame_bar(votes)
+        for crowd, bar in zip(self.crowds, self._fame_bars, strict=True):
+            raters = Raters(crowd)
+            well_known |= columns.holding(raters.keys_of(raters.likes > bar))
         return well_known
 
+    def _is_famous(self, item: Item) -> bool:
+        """A friend's "Star Wars" shares no key with a crowd's longer title."""
+        listings = (Catalogue([crowd]).nearest(item) for crowd in self.crowds)
+        pairs = zip(listings, self._fame_bars, strict=True)
+        return any(listing and listing.likes > bar for listing, bar in pairs)
 
-def _head(likes: Indices) -> Mask:
-    """The most liked items, which together have up to half of all the likes."""
+    @cached_property
+    def _fame_bars(self) -> list[int]:
+        return [_fame_bar(Raters(crowd).likes.astype(np.intp)) for crowd in self.crowds]
+
+
+def _fame_bar(likes: Indices) -> int:
+    """The items with more likes than this have up to half of all the likes, and are well known."""
     items_with = np.bincount(likes, minlength=1)
     likes_up_to = (items_with * np.arange(len(items_with))).cumsum()
-    head: Mask = likes > likes_up_to.searchsorted(likes_up_to[-1] / 2)
-    return head
+    return int(likes_up_to.searchsorted(likes_up_to[-1] / 2))
 
 
 class Offers:

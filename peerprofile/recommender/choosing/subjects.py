@@ -41,7 +41,7 @@ def subject(typed: str, catalogue: Catalogue, tally: Tally | None, history: Hist
 
     found = next(filter(None, fitting()), [])
     if len(found) > 1:
-        names = "; ".join(item.name for item in found[:_SHOWN])
+        names = "; ".join(_apart(item, found) for item in found[:_SHOWN])
         raise PeerprofileError(f'"{typed}" fits {len(found)} items: {names}. Name one in full.')
     if not found:
         near = _near_matches(typed, title, catalogue, tally, history)
@@ -49,6 +49,12 @@ def subject(typed: str, catalogue: Catalogue, tally: Tally | None, history: Hist
         raise PeerprofileError(f'No crowd, friend or rating knows "{typed[:80]}". {hint}')
     listing = catalogue.nearest(found[0])
     return listing.item.also_listed_as(found[0]) if listing else found[0]
+
+
+def _apart(item: Item, among: list[Item]) -> str:
+    """Its name, with an id if another has the same."""
+    has_namesake = sum(other.name == item.name for other in among) > 1
+    return f"{item.name} [{item.ids[0]}]" if has_namesake and item.ids else item.name
 
 
 def _on_ballots(tally: Tally | None, item: Item) -> list[Item]:

@@ -16,6 +16,7 @@ from peerprofile.crowd.storage import Crowd
 from peerprofile.limits import VOTERS
 from peerprofile.recommender.choosing.audience import Audience, Tastes
 from peerprofile.recommender.choosing.filters import Mask, Offers
+from peerprofile.recommender.fit.likeness import Population
 from peerprofile.recommender.fit.reasons import Evidence
 from peerprofile.recommender.fit.ridge import Doubles, Ridge, highest
 from peerprofile.recommender.fit.table import Floats, Indices, VoteTable
@@ -96,13 +97,17 @@ class JointFit:
         fame = self._likes / self._crowd.summary.people + self.votes / (self._friends.voters + 10)
         pooled = tastes.pooled(own)
         closeness = self._raters.closeness(pooled[: self._known])
-        chosen = self._raters.choose(closeness)
+        if tastes.has_subjects:
+            chosen = self._raters.choose_fans(tastes.subjects[: self._known].nonzero()[0])
+        else:
+            chosen = self._raters.choose(closeness)
         if rank == "votes":
             table = self._table(chosen[:VOTERS])
             scores = np.bincount(table.columns, table.values == 1, self._items).astype(np.float64)
         else:
             table = self._table(chosen)
-            wanted &= tastes.related(table)
+            if tastes.has_subjects:
+                wanted &= tastes.relate(table, self._population())
             ridge = Ridge(table, np.append(np.ones(len(chosen)), self._emphasis(pooled, closeness)))
             scores = tastes.scores(ridge, own, self.liked, fame, wanted)
             if self._take_a_second_look(scores, wanted):
@@ -142,6 +147,12 @@ class JointFit:
 
     def rating_of(self, column: int) -> Item:
         return self._history.ratings[int(self.rated[column])].item
+
+    def _population(self) -> Population:
+        friends, genres = self._friends.voters, np.zeros(self._items, np.uint64)
+        genres[: self._known] = self._raters.genres
+        people = len(self._raters.sizes) + friends
+        return Population(people, self._likes + self.votes, friends, genres)
 
     def _friends_votes(self) -> VoteTable:
         """Two spellings that the crowd knows to be one film become one column."""

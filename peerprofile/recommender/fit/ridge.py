@@ -5,6 +5,8 @@ weight t = P·B·y, and item j scores t·B_j / (1 − B_jᵀ·P·B_j). A score i
 the asker likes the item.
 """
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -33,16 +35,29 @@ class Ridge:
 
     def __init__(self, table: VoteTable, emphasis: Doubles | float = 1.0) -> None:
         """`emphasis` makes some voters count for more. The table must not be empty."""
-        self._table, self.voters = table, table.voters
+        self._table, self._emphasis, self.voters = table, emphasis, table.voters
+
+    @property
+    def ridge(self) -> float:
+        """λ."""
+        return self._solved[0]
+
+    @property
+    def _inverse(self) -> Floats:
+        return self._solved[1]
+
+    @cached_property
+    def _solved(self) -> tuple[float, Floats]:
+        table = self._table
         gram = table.gram()
         sizes = gram.diagonal()
         usual = min(USUAL_SIZE, float(np.median(sizes[sizes > 0])))
-        scales = emphasis * (usual / np.maximum(sizes, usual / 10)) ** DAMPING
+        scales = self._emphasis * (usual / np.maximum(sizes, usual / 10)) ** DAMPING
         scaling = np.outer(scales, scales)
         gram *= scaling
-        self.ridge = _best_ridge(table, gram, scales)
-        gram[np.diag_indices(table.voters)] += self.ridge
-        self._inverse = (np.linalg.inv(gram) * scaling).astype(np.float32)
+        ridge = _best_ridge(table, gram, scales)
+        gram[np.diag_indices(table.voters)] += ridge
+        return ridge, (np.linalg.inv(gram) * scaling).astype(np.float32)
 
     def scores(self, own: Floats, wanted: NDArray[np.bool_]) -> Doubles:
         """A score for each item, of which the `wanted` ones will be compared."""
