@@ -1,4 +1,4 @@
-"""Coverage-guided fuzzing of all that a member can send, and of imported files.
+"""Coverage-guided fuzzing of all that a member can send, of imported files, and of posters.
 
 From the checkout: python -m benchmarks.fuzz [messages | files] -max_total_time=120
 It needs `pip install atheris`.
@@ -27,6 +27,7 @@ with atheris.instrument_imports(include=["peerprofile"]):
     from peerprofile.importers.formats import read_ratings
     from peerprofile.importers.options import Options
     from peerprofile.importers.readers import xml_tables  # noqa: F401
+    from peerprofile.posters.images import media_type
     from peerprofile.protocol.absentee.carrier import Keeping
     from peerprofile.protocol.codec import Codec, pack, unpack
     from peerprofile.protocol.messages import ANSWERS, Vote
@@ -40,6 +41,7 @@ with atheris.instrument_imports(include=["peerprofile"]):
     from peerprofile.taste.ratings import Rating
     from peerprofile.taste.sharing import Sharing
     from tests.net.test_recorded import LIKES, SECRET, SWARM, Recording, exchanges
+    from tests.support.posters import png
     from tests.support.wire import Member
 
 RECORDING, CODEC, MEMBER = Recording(1), Codec(SWARM), Member(SECRET, seed=bytes([1]) * 32)
@@ -87,15 +89,17 @@ def unsealed(data: bytes) -> None:
     ANN.open_answer(BEN.record, HELLO, data)
 
 
-def _import(data: bytes, options: Options) -> None:
+def _import(data: bytes, options: Options, name: str = "export") -> None:
     try:
-        ratings, report = read_ratings([("export", data)], options)
+        ratings, report = read_ratings([(name, data)], options)
     except PeerprofileError:
         return
     report.to_json()
     RatingSet(dict(enumerate(ratings))).add_distinct(ratings)
-    again, report = read_ratings([("backup", own_export.to_csv(ratings).encode())], Options())
+    backup, wanted = own_export.to_csv(ratings, report.wants).encode(), len(report.wants)
+    again, report = read_ratings([("backup", backup)], Options())
     assert not report.skipped and len(again) == len(ratings), "an export did not read back"
+    assert len(report.wants) == wanted, "a watchlist did not read back"
     ballot = Ballot.of(Sharing(b"own", b"swarm").likes(ratings))
     assert not recommend([ballot], History(ratings), 10), "a rated item was offered"
 
@@ -106,6 +110,10 @@ def file(data: bytes) -> None:
 
 def gzipped(data: bytes) -> None:
     _import(gzip.compress(data), Options())
+
+
+def watchlist(data: bytes) -> None:
+    _import(data, Options(), "watchlist")
 
 
 def flagged(data: bytes) -> None:
@@ -122,6 +130,8 @@ def file_seeds() -> dict:
     return {
         file: [*files, gzip.compress(files[0])],
         gzipped: files[:3],
+        watchlist: files,
+        media_type: [png(), b"\xff\xd8\xff\xe0\0\2", b"RIFF\0\0\0\0WEBPVP8X"],
         flagged: [bytes([n]) + content for n in range(len(FLAGS)) for content in files],
     }
 

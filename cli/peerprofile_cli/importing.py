@@ -234,7 +234,8 @@ def _stars(stars: float | None) -> str:
 
 
 def _say_result(report: "Report", private: bool) -> None:
-    taken = counted(report.imported, "private rating" if private else "rating")
+    held_back = sum(rating.stars is not None for rating in report.joins.held_back)
+    taken = counted(max(0, report.imported - held_back), "private rating" if private else "rating")
     if report.seen:
         taken += f", and {counted(report.seen, 'item')} seen but not rated"
     if report.imported or report.seen or not report.wants:

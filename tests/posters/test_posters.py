@@ -16,7 +16,9 @@ from peerprofile.posters.sources import OPEN_LIBRARY, SOURCES, TMDB
 from peerprofile.store.folder import Folder
 from peerprofile.taste.items import Item
 from peerprofile.taste.ratings import Rating
+from tests.sources.mocks import Jellyfin, Reply
 from tests.support import crowds
+from tests.support.cli import cli
 from tests.support.daemons import give, recommended, until
 from tests.support.posters import KEY, png, poster_mirror
 
@@ -176,6 +178,33 @@ async def test_a_redirect_is_followed_only_to_the_services_own_hosts(page, mirro
     mirror.replies[there := f"{host.partition('//')[2]}/dune.jpg"] = png()
     assert await page.poster(DUNE.name) == ((200, png()) if followed else (204, b""))
     assert (there in dict(mirror.asked)) == followed
+
+
+async def test_ones_own_server_is_asked_first_and_its_redirect_is_not_followed(page, mirror):
+    elsewhere = {"Location": f"http://127.0.0.1:{mirror.server_port}/{IMAGE}"}
+    replies = [Reply(200, png(4, 6)), Reply(302, b"", elsewhere)]
+    with Jellyfin() as server:
+        for title, year in (("Heat", 1995), ("Alien", 1979)):
+            server.add(title, year)
+        server.trouble = lambda request: replies.pop(0) if "/Images/" in request.path else None
+        words = (
+            "follow",
+            "jellyfin",
+            server.url,
+            "--user",
+            "ann",
+            "--yes",
+            "--data",
+            page.folder.path,
+        )
+        await asyncio.to_thread(cli, *words, env={"PEERPROFILE_PASSWORD": server.password})
+        assert await page.poster(HEAT) == (204, b"")
+        await page.turn("library")
+        assert await page.poster("Ronin (1998)") == (204, b"")
+        await page.turn("tmdb", key=KEY)
+        assert await page.poster(HEAT) == (200, png(4, 6))
+        assert await page.poster("Alien (1979)") == (204, b"")
+    assert (replies, [path for path, _ in mirror.asked]) == ([], [SEARCH])
 
 
 async def test_a_book_with_no_isbn_is_searched_for(page, mirror):
