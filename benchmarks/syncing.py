@@ -1,4 +1,4 @@
-"""Syncing a library of 20,000 films, beside importing as many rows, each into an empty store.
+"""Syncing a library of 20,000 films, beside importing as many rows.
 
 Every film is watched and rated, which is the most work that a library can be. The server is a
 mock in another process, so the times are the command's own CPU time.
@@ -12,7 +12,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.importing import FORMATS
-from benchmarks.rows import ratio
+from benchmarks.rows import figure, ratio
 from tests.sources.mocks import Jellyfin, Plex
 
 ITEMS, RUNS = 20_000, 3
@@ -39,6 +39,8 @@ def measure(data: Path, *arguments: object) -> tuple[float, float]:
     """The CPU seconds and peak megabytes of one command."""
     command = [sys.executable, "-m", "peerprofile_cli", *map(str, arguments), "--data", data]
     env = os.environ | {"PEERPROFILE_PASSWORD": Jellyfin.password, "PEERPROFILE_TOKEN": Plex.token}
+    # It runs from compiled files, as it does once installed.
+    env |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(data.parents[1] / "compiled")}
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=env)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
@@ -47,20 +49,23 @@ def measure(data: Path, *arguments: object) -> tuple[float, float]:
 
 
 def compare(service: str, arguments: tuple[str, ...], table: Path) -> None:
-    imports, firsts, seconds, rewritten = [], [], [], 0
+    imports, firsts, seconds, repeats, joins, rewritten = [], [], [], [], [], 0
     for _ in range(RUNS):
-        with tempfile.TemporaryDirectory() as folder:
-            data = Path(folder, "followed")
-            imports.append(measure(Path(folder, "imported"), "import", table))
+        with tempfile.TemporaryDirectory(dir=table.parent) as folder:
+            data, full = Path(folder, "followed"), Path(folder, "imported")
+            imports.append(measure(full, "import", table))
+            repeats.append(measure(full, "import", table))
+            joins.append(measure(full, "follow", service, *arguments, "--yes"))
             firsts.append(measure(data, "follow", service, *arguments, "--yes"))
             before = (data / "peerprofile.db").stat().st_mtime_ns
             seconds.append(measure(data, "sync"))
             rewritten += (data / "peerprofile.db").stat().st_mtime_ns != before
-    imported, first, second = map(min, (imports, firsts, seconds))
+    imported, first, second, repeat, join = map(min, (imports, firsts, seconds, repeats, joins))
     ratio(f"{service}, the first sync against an import", first[0], imported[0], "s", 2)
     ratio(f"{service}, an unchanged sync against an import", second[0], imported[0], "s", 2)
-    more = max(first[1], second[1]) - imported[1]
-    print(f"{service}: {more:.0f} MB more than the import's {imported[1]:.0f} MB, of 100 allowed")
+    ratio(f"{service}, both into a store that has the rows", join[0], repeat[0], "s", 2)
+    more = max(first[1] - imported[1], second[1] - imported[1], join[1] - repeat[1])
+    figure(f"{service}, the most memory above an import's", more, "MB", 100)
     print(f"{service}: {rewritten} of {RUNS} unchanged syncs wrote to the store")
 
 

@@ -37,26 +37,39 @@ class Reconciler:
     kept: int = field(default=0, init=False)
 
     def merge(self, before: Mapping[int, Rating]) -> dict[int, Rating]:
-        if not (entries := self._unsettled(before)):
-            return dict(before)
-        after = RatingSet(before)
+        after, entries = dict(before), self._unsettled(before)
+        if before and entries:
+            entries = self._merge_known(entries, after)
+        for number, entry in enumerate(entries, max(before, default=0) + 1):
+            if rating := self._admit(entry):
+                after[number] = rating
+        self.changed = sum(before.get(number) != rating for number, rating in after.items())
+        return after
+
+    def _merge_known(self, entries: list[Entry], ratings: dict[int, Rating]) -> list[Entry]:
+        """Settle the entries whose items are among the ratings, and give the others."""
+        before, matched = dict(ratings), RatingSet(ratings)
         if any(rating.guessed for rating in before.values()):
-            entries = [entry for entry in entries if not self._upsets_a_guess(entry, after)]
+            entries = [entry for entry in entries if not self._upsets_a_guess(entry, matched)]
         # Inferred stars replace none that the person chose, so this finds and joins the items
         # and leaves the judging to `_settle`.
         offers = [replace(e.rating, inferred=True) if e.rating.stars else e.rating for e in entries]
-        numbers = after.add_distinct(offers, self.lookup)
-        ratings, settled = after.ratings, dict(before)
+        numbers = matched.add_distinct(offers, self.lookup)
+        joined, new = matched.ratings, []
         for entry, given in zip(entries, numbers, strict=True):
             # A later entry may have shown that two items are one.
-            number = given if given in ratings else after.number_of(entry.rating.item)
-            if number is None:
-                continue
-            if result := self._settle(entry, ratings[number], settled.get(number)):
-                ratings[number] = settled[number] = result
-        ratings = {number: rating for number, rating in ratings.items() if number in settled}
-        self.changed = sum(before.get(number) != rating for number, rating in ratings.items())
-        return ratings
+            number = given if given in joined else matched.number_of(entry.rating.item)
+            if number is not None and number in before:
+                ratings[number] = self._settle(entry, joined[number], ratings[number])
+                joined[number] = ratings[number]
+            elif number is not None:
+                # Matching may have given it an id that tells it from a namesake.
+                if (item := joined[number].item) != entry.rating.item:
+                    entry = entry._replace(rating=replace(entry.rating, item=item))
+                new.append(entry)
+        ratings.clear()
+        ratings.update({number: joined[number] for number in before if number in joined})
+        return new
 
     def _unsettled(self, before: Mapping[int, Rating]) -> list[Entry]:
         """The entries that have changed, and those whose rating has gone, as by an undo."""
@@ -76,28 +89,33 @@ class Reconciler:
         here = ratings.ratings.get(ratings.number_of(entry.rating.item) or 0)
         return bool(here and here.guessed and here.stars != entry.rating.stars)
 
-    def _settle(self, entry: Entry, joined: Rating, old: Rating | None) -> Rating | None:
-        """The item's rating once the entry has had its say. None if it is to stay out."""
+    def _admit(self, entry: Entry) -> Rating | None:
+        """The rating of an item that the store lacks. None if it was unrated here."""
+        offered, said = entry.rating, self.ledger.get(entry.key)
+        if _bars(self.edits.latest((offered.item,), said and said.held), offered):
+            self._remember(entry, said, said.held if said else None)
+            self.kept += _is_news(entry, said)
+            return None
+        self._remember(entry, said, hashed(offered.item.marks[0]))
+        if offered.stars:
+            self.rated.append((offered.item, self._rated_at(entry, said) or self.now))
+        return replace(offered, private=True) if self.private else offered
+
+    def _settle(self, entry: Entry, joined: Rating, old: Rating) -> Rating:
+        """The rating of an item that the store has, once the entry has had its say."""
         offered, said = entry.rating, self.ledger.get(entry.key)
         here = joined
         if joined.inferred:
-            stars, inferred = (old.stars, old.inferred) if old else (None, False)
-            here = replace(joined, stars=stars, inferred=inferred)
-        edit = self.edits.latest((offered.item, here.item), said and said.held)
-        is_news = _is_news(entry, said)
-        if not old and _bars(edit, offered):
-            self._remember(entry, said, said.held if said else None)
-            self.kept += is_news
-            return None
+            here = replace(joined, stars=old.stars, inferred=old.inferred)
         self._remember(entry, said, hashed(here.item.marks[0]))
         if offered.stars and (offered.stars, offered.inferred) != (here.stars, here.inferred):
+            edit = self.edits.latest((offered.item, here.item), said and said.held)
             if self._wins(entry, said, here, edit):
                 here = replace(here, stars=offered.stars, inferred=offered.inferred)
                 self.rated.append((here.item, self._rated_at(entry, said) or self.now))
             elif not offered.inferred or here.stars is None:
-                self.kept += is_news
-        is_from_source = not old or (offered.stars == here.stars and not here.dismissed)
-        if self.private and is_from_source:
+                self.kept += _is_news(entry, said)
+        if self.private and offered.stars == here.stars and not here.dismissed:
             return replace(here, private=True)
         return here
 
