@@ -62,6 +62,8 @@ def test_a_peer_imports_joins_while_it_runs_is_dialled_and_votes(peer, processes
 
     assert wait_for(lambda: offered(friend.client.recommend())) == {"七人の侍 (1954)"}
     wait_for(lambda: "Alien (1979)" in peer.command("recommend"))
+    # A kept ballot would give the same lists.
+    wait_for(lambda: friend.client.recommend()["voters"] == peer.json("recommend")["voters"] == 1)
     status = peer.json("status")
     assert not status["relays"]
 
@@ -70,7 +72,8 @@ def test_a_peer_imports_joins_while_it_runs_is_dialled_and_votes(peer, processes
     secret = {"PEERPROFILE_SECRET": Invite.parse(peer.command("invite")).secret}
     newcomer = processes.start("newcomer", "--join", status["listen"], env=secret)
     assert [seed["outcome"] for seed in newcomer.client.status()["seeds"]] == ["answered"]
-    wait_for(lambda: "七人の侍 (1954)" in offered(newcomer.client.recommend()))
+    wait_for(lambda: newcomer.client.recommend()["voters"] == 1)
+    assert "七人の侍 (1954)" in offered(newcomer.client.recommend())
 
 
 def test_the_scheduled_tasks_command_starts_a_daemon_with_no_console(peer):
