@@ -1,51 +1,66 @@
 // The frame: signing in, moving between views, and handing each status to the one on show.
 
-import { Problem, SignedOut } from "./api.js";
-import { $, showNotes, write } from "./dom.js";
-import "./importing.js";
-import * as map from "./map.js";
-import "./naming.js";
-import { beat, startPulse } from "./pulse.js";
-import * as ratings from "./ratings.js";
-import * as recommendations from "./recommendations.js";
-import { signOut, token } from "./signin.js";
-import * as swarm from "./swarm.js";
-import { counted, STATES } from "./words.js";
+import { Problem, SignedOut } from "./core/api.js";
+import { $, showNotes, write } from "./core/dom.js";
+import { place } from "./core/place.js";
+import { beat, startPulse } from "./core/pulse.js";
+import { signOut, token } from "./core/signin.js";
+import { counted, forPage, STATES } from "./core/words.js";
+import { updateWelcome } from "./frame/welcome.js";
+import { loadPosterChoices } from "./parts/posters.js";
+import { close as closeToast } from "./parts/toast.js";
+import * as friend from "./views/friends/friend.js";
+import * as friends from "./views/friends/view.js";
+import "./views/importing/files.js";
+import * as picks from "./views/picks/view.js";
+import * as ratings from "./views/ratings/view.js";
+import * as search from "./views/search/view.js";
+import * as settings from "./views/settings/view.js";
+import * as start from "./views/start/view.js";
+import * as swarm from "./views/swarm/view.js";
+import * as watchlist from "./views/watchlist/view.js";
 
 // A view's `update(status, afresh)` runs on each poll. `afresh` says that what it holds may be old.
-const VIEWS = {
-  "#/": [$("for-you-view"), recommendations],
-  "#/ratings": [$("ratings-view"), ratings],
-  "#/map": [$("map-view"), map],
-  "#/swarm": [$("swarm-view"), swarm],
-};
+const VIEWS = { "": picks, friend, friends, ratings, search, settings, start, swarm, watchlist };
 
-let place;
+const sectionOf = (name) => $(`${name || "picks"}-view`);
+
+let shown = null;
 let afresh = true;
 
 function navigate() {
-  place = Object.hasOwn(VIEWS, location.hash) ? location.hash : "#/";
+  const { view, choices } = place();
+  const before = shown;
+  shown = Object.hasOwn(VIEWS, view) ? view : "";
   afresh = true;
+  if (shown === before) return;
+  for (const name of Object.keys(VIEWS)) sectionOf(name).hidden = name !== shown;
+  const { title, tab = shown } = sectionOf(shown).dataset;
   for (const link of document.querySelectorAll("nav a")) {
-    VIEWS[link.hash][0].hidden = link.hash !== place;
-    link.setAttribute("aria-current", link.hash === place ? "page" : "false");
-    if (link.hash === place) document.title = `${link.textContent} · peerprofile`;
+    link.setAttribute("aria-current", link.hash === `#/${tab}` ? "page" : "false");
   }
+  document.title = `${title} · peerprofile`;
+  if (before === null) return;
+  closeToast();
+  scrollTo(0, 0);
+  if (shown !== "search") sectionOf(shown).querySelector("h1").focus({ preventScroll: true });
+  $(choices.get("at"))?.scrollIntoView();
 }
 
 async function heard(status) {
   $("stopped").hidden = true;
   showState(status.state, STATES[status.state] + (status.known ? ` · ${counted(status.known, "peer")}` : ""));
   write($("version"), `peerprofile ${status.version}`);
-  showNotes($("notices"), status.notices, "warning");
+  const notices = status.notices.map(forPage);
+  showNotes($("notices"), notices, "warning");
   const wasOld = afresh;
   afresh = false;
   try {
-    await VIEWS[place][1].update(status, wasOld);
+    await Promise.all([VIEWS[shown].update(status, wasOld), updateWelcome(status), loadPosterChoices()]);
   } catch (problem) {
     if (!(problem instanceof Problem)) throw problem;
     afresh = true;
-    showNotes($("notices"), [...status.notices, problem.message], "warning");
+    showNotes($("notices"), [...notices, problem.message], "warning");
   }
 }
 
@@ -73,8 +88,6 @@ if (token()) {
   $("sign-out").addEventListener("click", signOut);
   addEventListener("hashchange", () => {
     navigate();
-    scrollTo(0, 0);
-    VIEWS[place][0].querySelector("h1").focus({ preventScroll: true });
     beat();
   });
   navigate();

@@ -1,0 +1,15 @@
+// A look for each title and each name. It comes from the text, so it is the same everywhere.
+
+// As many as colours.css and cover.css define.
+const PALETTES = 12;
+const MOTIFS = 7;
+
+/** FNV-1a. */
+function hash(text) {
+  let sum = 2166136261;
+  for (const character of text) sum = Math.imul(sum ^ character.codePointAt(0), 16777619);
+  return sum >>> 4;
+}
+
+export const paletteOf = (text) => hash(text) % PALETTES;
+export const motifOf = (text) => hash(text) % MOTIFS;
