@@ -1,23 +1,19 @@
 """Real Chromium, on the page of a real daemon."""
 
-import os
-import shutil
 from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.daemons import PATIENCE
+from tests.web.browsers import program
 from tests.web.swarm import Swarm
 
 
 # Not for the whole session: while Playwright runs, no asyncio test can use this thread.
 @pytest.fixture(scope="module")
 def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    if not (path := next(filter(None, map(shutil.which, names)), None)):
-        give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        give_up("the page's tests need chromium on the PATH")
+    path = program("chromium", "chromium-browser", "google-chrome")
     expect.set_options(timeout=PATIENCE * 1000)
     # Chromium's own background services must not leave the machine either.
     flags = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]

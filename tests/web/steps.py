@@ -1,12 +1,31 @@
 """What a person does on the page."""
 
+from playwright.sync_api import expect
+
 
 def go(page, view):
     page.get_by_role("navigation").get_by_role("link", name=view).click()
 
 
-def offer(page, title):
-    return page.locator("#recommendations > li", has=page.locator(".title", has_text=title))
+def card(page, title, grid="recommendations"):
+    return page.locator(f"#{grid} > li", has=page.locator("h3", has_text=title))
+
+
+def titles(page, grid="recommendations"):
+    return page.locator(f"#{grid} h3")
+
+
+def chip(page, label):
+    return page.locator("button.chip:visible", has_text=label)
+
+
+def agree(page, answer):
+    press(page.get_by_role("dialog"), answer)
+
+
+def undo(page):
+    page.locator("#undo").click()
+    expect(page.locator("#toast")).to_contain_text("Undid")
 
 
 def rating(page, title):
@@ -31,7 +50,7 @@ def drop(page, path):
 
 def tab_to(page, target):
     target.wait_for()
-    for _ in range(40):
+    for _ in range(60):
         page.keyboard.press("Tab")
         if target.evaluate("node => node.contains(document.activeElement)"):
             return

@@ -8,30 +8,35 @@ from tests.support.daemons import PATIENCE, Daemons, wait_for
 
 CRIME = dict.fromkeys(["Heat (1995)", "Thief (1981)", "Collateral (2004)"], 5)
 FRIENDS = {
-    "ann": CRIME | {"Ronin (1998)": 5, "Drive (2011)": 4},
-    "bob": CRIME | {"Ronin (1998)": 4, "Dune (book by Frank Herbert)": 5, "Up (2009)": 4},
-    "cat": {"Up (2009)": 5, "Coco (2017)": 5, "Cars (2006)": 4, "Heat (1995)": 4},
+    "Ann": CRIME | {"Ronin (1998)": 5, "Drive (2011)": 4},
+    "Ben": CRIME | {"Ronin (1998)": 4, "Dune (book by Frank Herbert)": 5, "Up (2009)": 4},
+    "Cat": {"Up (2009)": 5, "Coco (2017)": 5, "Cars (2006)": 4, "Heat (1995)": 4},
 }
 
 
 def split_over(likes):
     """Three friends who hold all of these likes and five who hold none: enough for a reason."""
     others = {f"Other {n} (1990)": 5 for n in range(len(likes))}
-    return {f"friend-{n}": likes if n < 3 else others for n in range(8)}
+    return {f"Friend {n}": likes if n < 3 else others for n in range(8)}
 
 
 class Peer:
     def __init__(self, daemon, stack):
         self.stack = stack
         self.client, self.link = Client(daemon.folder.path), daemon.folder.page_link()
-        self.origin = daemon.api
+        self.origin, self.path = daemon.api, daemon.folder.path
+
+    def get(self, route, **query):
+        return self.client.request("GET", f"/v1/{route}", query=query)
+
+    def wanted(self):
+        return [entry["item"] for entry in self.get("watchlist")]
 
     def stars(self):
         return {rating["item"]: rating["stars"] for rating in self.client.ratings()}
 
     def export(self):
-        records = self.client.request("GET", "/v1/export", query={"format": "json"})
-        return {record["item"]: record for record in records}
+        return {record["item"]: record for record in self.get("export", format="json")}
 
 
 class Swarm:
@@ -51,14 +56,17 @@ class Swarm:
     def start_friends(self, friends=FRIENDS):
         """Gives their invite."""
         invite = None
-        for name, ratings in friends.items():
-            peer = self.start(name, ratings, invite)
+        for number, (name, ratings) in enumerate(friends.items()):
+            peer = self.start(f"friend-{number}", ratings, invite)
+            peer.client.set_name(name)
             invite = invite or peer.client.invite()
         return invite
 
     def start_with_friends(self, ratings=CRIME, friends=FRIENDS):
         me = self.start("me", ratings, self.start_friends(friends))
-        wait_for(lambda: me.client.status()["known"] == len(friends))
+        me.client.set_name("Sam")
+        wait_for(lambda: sum(bool(peer["name"]) for peer in me.client.peers()) == len(friends))
+        wait_for(lambda: me.client.status()["kept"] == len(friends))
         return me
 
     def stop(self, name):

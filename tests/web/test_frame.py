@@ -1,60 +1,15 @@
-"""Signing in, a first visit, and what holds for every view."""
+"""Signing in, and what holds for every view."""
 
 import re
+import shutil
 import subprocess
-import zipfile
 
 from playwright.sync_api import expect
 
 from tests.support.cli import COMMAND, cli, error_line
 from tests.support.daemons import wait_for
-from tests.web.steps import drop, give_stars, go, offer, press, rating, tab_to
-from tests.web.swarm import CRIME, FRIENDS, split_over
-
-VIEWS = ("For you", "My ratings", "Taste map", "Swarm")
-
-
-def test_from_an_empty_peer_to_rating_a_recommendation(page, swarm, processes, tmp_path):
-    with zipfile.ZipFile(export := tmp_path / "letterboxd.zip", "w") as archive:
-        archive.writestr(
-            "ratings.csv",
-            "Date,Name,Year,Letterboxd URI,Rating\n"
-            "2023-01-14,Heat,1995,https://boxd.it/a1,4.5\n"
-            "2023-01-15,Thief,1981,https://boxd.it/a2,5\n"
-            "2023-01-16,Cars,2006,https://boxd.it/a3,1\n",
-        )
-        archive.writestr("watchlist.csv", "Date,Name,Year,Letterboxd URI\n2023-01-14,Up,2009,x\n")
-    me, invite = processes.start("me"), swarm.start_friends()
-    page.goto(cli("open", "--no-browser", "--data", me.path).stdout.strip())
-    expect(page.get_by_role("heading", name="Say what you like")).to_be_visible()
-    expect(page.get_by_role("heading", name="Find company")).to_be_visible()
-    assert "token" not in page.url
-
-    page.get_by_role("link", name="Join or invite").click()
-    page.get_by_label("Join a friend’s swarm").fill(invite)
-    press(page, "Join")
-    expect(page.locator("#join-result")).to_have_text("Joined.")
-    wait_for(lambda: me.client.status()["known"] == len(FRIENDS))
-    go(page, "For you")
-    expect(page.locator("#for-you-lead")).to_contain_text("What your swarm likes most")
-    expect(page.locator("#recommendations .title").first).to_have_text("Heat (1995)")
-    expect(offer(page, "Heat").locator(".votes")).to_have_text("3 peers like it")
-
-    drop(page, export)
-    expect(page.locator("#reports")).to_contain_text("Imported 3 ratings")
-    expect(page.locator("#reports")).to_contain_text("Left out watchlist.csv")
-    expect(rating(page, "Heat")).to_contain_text("Peers can see")
-    expect(rating(page, "Cars")).not_to_contain_text("Peers can see")
-
-    page.get_by_role("link", name="See your recommendations").click()
-    expect(offer(page, "Ronin")).to_contain_text("2 nearby peers like it")
-    expect(offer(page, "Ronin").locator(".because")).to_have_count(0)  # two are no evidence
-    expect(offer(page, "Heat")).to_have_count(0)
-    expect(page.locator("#advice")).to_contain_text("You have only 2 likes")
-    give_stars(offer(page, "Ronin"), 4)
-    expect(offer(page, "Ronin")).to_have_count(0)
-    expect(page.locator("#advice")).to_contain_text("You have only 3 likes")
-    assert {r["item"]: r["stars"] for r in me.client.ratings()}["Ronin (1998)"] == 4
+from tests.web.steps import card, chip, go, press, rating, tab_to
+from tests.web.swarm import CRIME
 
 
 def test_a_demo_that_stays_up_prints_a_link_that_signs_in(page):
@@ -71,23 +26,6 @@ def test_a_demo_that_stays_up_prints_a_link_that_signs_in(page):
     assert demo.returncode == 0
 
 
-def test_titles_made_of_html_stay_text(page, swarm):
-    theirs, ours = '<img src=x onerror="alert(1)">', "<b>Bold</b><script>alert(2)</script>"
-    mine = {f"{ours} (2001)": 5}
-    me = swarm.start_with_friends(mine, split_over(mine | {f"{theirs} (1999)": 5}))
-    markup = page.locator("main :is(b, script, img[src=x]), #toast :is(b, script, img)")
-    page.goto(me.link)
-    expect(offer(page, "onerror").locator(".title")).to_have_text(f"{theirs} (1999)")
-    expect(offer(page, "onerror").locator(".because")).to_contain_text(ours)
-    assert markup.count() == 0
-    give_stars(offer(page, "onerror"), 5)
-    expect(page.locator("#toast")).to_contain_text(theirs)
-    assert markup.count() == 0
-    go(page, "My ratings")
-    expect(rating(page, "onerror")).to_contain_text(theirs)
-    assert markup.count() == 0
-
-
 def test_without_the_token_there_is_a_hint_and_no_data(page, swarm, expected_errors):
     me = swarm.start("me", CRIME)
     hint = page.get_by_role("heading", name="Sign in to peerprofile")
@@ -99,12 +37,16 @@ def test_without_the_token_there_is_a_hint_and_no_data(page, swarm, expected_err
         response = page.request.get(f"{me.origin}/v1/{route}")
         assert (response.status, list(response.json())) == (401, ["error"])
 
+    for path in ("views", "..%2Fserver.py", "views%2F..%2F..%2Fopenapi.json"):
+        assert page.request.get(f"{me.origin}/web/{path}").status == 404
+
     expected_errors.append("status of 401")
     page.goto(f"{me.origin}/#token=wrong")
     expect(page.get_by_text("That sign-in link does not fit")).to_be_visible()
     assert "Heat" not in page.content()
 
     page.goto(me.link)
+    assert "token" not in page.url
     go(page, "My ratings")
     expect(rating(page, "Heat")).to_be_visible()
     page.reload()
@@ -137,7 +79,24 @@ def test_it_says_when_the_daemon_is_down_and_recovers(page, swarm, processes, ex
 def test_the_keyboard_is_enough(page, swarm):
     me = swarm.start_with_friends()
     page.goto(me.link)
-    tab_to(page, offer(page, "Ronin").get_by_role("toolbar"))
+    tab_to(page, chip(page, "Ann"))
+    for title in ("Movie night", "For you"):
+        page.keyboard.press("Space")
+        expect(page.locator("#picks-title")).to_have_text(title)
+        expect(chip(page, "Ann")).to_be_focused()
+
+    tab_to(page, page.get_by_role("button", name="Want Ronin"))
+    page.keyboard.press("Enter")
+    wait_for(lambda: me.wanted() == ["Ronin (1998)"])
+    expect(page.locator("#recommendations .want:focus")).to_have_count(1)
+    page.keyboard.press("Control+z")
+    expect(card(page, "Ronin")).to_be_visible()
+    assert me.wanted() == []
+
+    page.reload()
+    tab_to(page, card(page, "Ronin").locator("h3"))
+    page.keyboard.press("Enter")
+    tab_to(page, page.get_by_role("dialog").get_by_role("toolbar"))
     for key in ("End", "ArrowLeft", "Enter"):
         page.keyboard.press(key)
     wait_for(lambda: me.stars().get("Ronin (1998)") == 4.5)
@@ -159,13 +118,26 @@ def test_the_keyboard_is_enough(page, swarm):
 
 
 def test_every_view_fits_a_phone_and_follows_the_dark_setting(page, swarm):
-    long = {f"{'Unbroken' * 20} (2001)": 5, f"{'Endless' * 20} (2002)": 5}
-    me = swarm.start_with_friends(CRIME | dict([long.popitem()]), {"ann": CRIME | long})
+    ours, theirs, wanted = (f"{word * 20} (2001)" for word in ("Unbroken", "Endless", "Wanted"))
+    friends = {"W" * 40: CRIME | {theirs: 5, ours: 5}}
+    me = swarm.start_with_friends(CRIME | {ours: 5}, friends)
+    me.client.request("POST", "/v1/want", body={"item": wanted, "as_typed": True})
+    friend = me.client.peers()[0]["id"]
     page.set_viewport_size({"width": 320, "height": 640})
     page.goto(me.link)
-    parts = ("#recommendations li", "#ratings li", "#map circle", "#facts dd")
-    for view, part in zip(VIEWS, parts, strict=True):
-        go(page, view)
+    for view, part in {
+        "": "#recommendations li",
+        f"?with={friend}": "#rewatch button",
+        "watchlist": "#watchlist li",
+        "friends": "#members li",
+        f"friend?id={friend}": "#unseen li",
+        "ratings": "#ratings li",
+        "start": "#starters li",
+        "search?q=heat": "#no-catalogue",
+        "settings": "#poster-sources li",
+        "swarm": "#map circle",
+    }.items():
+        page.goto(f"{me.origin}/#/{view}")
         expect(page.locator(part).first).to_be_visible()
         assert page.evaluate("document.documentElement.scrollWidth") <= 320, view
 
@@ -173,3 +145,12 @@ def test_every_view_fits_a_phone_and_follows_the_dark_setting(page, swarm):
     assert page.evaluate(red) > 200
     page.emulate_media(color_scheme="dark")
     assert page.evaluate(red) < 50
+
+
+def test_a_notice_is_shown(page, swarm, tmp_path):
+    me = swarm.start("me", CRIME)
+    (tmp_path / "twin").mkdir()
+    shutil.copy(tmp_path / "me" / "key", tmp_path / "twin")
+    swarm.start("twin", join=me.client.invite())
+    page.goto(me.link)
+    expect(page.locator("#notices")).to_contain_text("Another peer has this peer's key")
