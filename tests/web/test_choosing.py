@@ -16,7 +16,7 @@ def test_each_tap_on_a_card_is_saved_and_can_be_undone(page, swarm):
     me = swarm.start_with_friends()
     before, ronin = me.export(), card(page, "Ronin")
     page.goto(me.link)
-    expect(ronin.locator(".fans")).to_have_text("Liked by Ann and Ben")
+    expect(ronin.locator(".fans")).to_have_text("Ann and Ben like it")
     expect(ronin.locator(".because")).to_have_count(0)  # two are no evidence
     for button, saved in {
         "Want": {"wanted": True},

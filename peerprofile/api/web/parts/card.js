@@ -47,12 +47,14 @@ function wantButton(entry) {
 }
 
 function why(entry) {
-  const { liked_by: fans = [], suits = [], because = [], crowd, known, stars, title } = entry;
+  const { liked_by: fans = [], suits = [], because = [], crowd, reason, known, stars, title } = entry;
   const likes = because.slice(0, REASONS).map((like) => isolated(brief(like, [title, ...because])));
   const verdict = stars ? `You gave it ${counted(stars, "star")}` : "You have seen it";
   return [
-    fans.length > 0 && element("p", { class: "fans" }, element("span", { class: "unseen" }, "Liked by "), ...faces(fans)),
+    fans.length > 0 && element("p", { class: "fans" }, ...faces(fans)),
     !fans.length && crowd && element("p", { class: "crowd" }, icon("friends"), `${counted(crowd.likes, "fan")} in ${crowd.label}`),
+    // The watchlist's entries have a reason in words alone.
+    !fans.length && !crowd && !suits.length && reason && element("p", { class: "because" }, reason),
     suits.length > 0 && element("p", { class: "suits" }, "Suits ", ...listed(suits.map(isolated))),
     !suits.length && likes.length > 0 && element("p", { class: "because" }, "Because you like ", ...listed(likes)),
     known && element("p", { class: "suits" }, verdict),

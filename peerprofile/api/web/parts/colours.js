@@ -4,11 +4,11 @@
 const PALETTES = 12;
 const MOTIFS = 7;
 
-/** FNV-1a. */
+/** FNV-1a, stirred once more, since titles end alike. */
 function hash(text) {
   let sum = 2166136261;
   for (const character of text) sum = Math.imul(sum ^ character.codePointAt(0), 16777619);
-  return sum >>> 4;
+  return Math.imul(sum ^ (sum >>> 15), 2246822507) >>> 8;
 }
 
 export const paletteOf = (text) => hash(text) % PALETTES;

@@ -15,14 +15,15 @@ export function avatar(name) {
   return element("span", { class: "avatar", "data-palette": paletteOf(name), "data-initial": initial, "aria-hidden": true });
 }
 
-/** Such as "Ann, Ben and 2 others", after their initials. */
+/** Such as "Ann, Ben and 2 others like it", after their initials. */
 export function faces(names) {
   const named = names.filter((name) => !isId(name));
   const shown = names.length <= NAMED ? names : named.slice(0, NAMED - 1);
   const rest = names.length - shown.length;
-  const parts = [...shown.map(isolated), rest > 0 && counted(rest, shown.length ? "other" : "nearby peer")];
+  const parts = [...shown.map(isolated), rest > 0 && counted(rest, shown.length ? "other" : "nearby peer").replace(" ", "\u00a0")];
+  const verb = element("span", { class: "verb" }, names.length === 1 ? "likes it" : "like it");
   return [
     element("span", { class: "faces" }, ...names.slice(0, NAMED).map(avatar)),
-    element("span", {}, ...listed(parts.filter(Boolean))),
+    element("span", {}, ...listed(parts.filter(Boolean)), " ", verb),
   ];
 }

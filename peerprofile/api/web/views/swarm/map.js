@@ -86,7 +86,7 @@ function targets() {
   const sides = [width, height].map((room, side) => {
     const values = [...points.values()].map((point) => point[side]);
     const [low, high] = [Math.min(...values), Math.max(...values)];
-    return { room, middle: (low + high) / 2, scale: (room - 2 * MARGIN) / Math.max(high - low, 0.2) };
+    return { room, middle: (low + high) / 2, scale: (room - 2 * MARGIN) / Math.max(high - low, 0.05) };
   });
   const scale = Math.min(...sides.map((side) => side.scale));
   return dots.map(({ id }) => sides.map(({ room, middle }, n) => room / 2 + scale * (points.get(id)[n] - middle)));
@@ -110,18 +110,21 @@ function glide() {
 function paint() {
   const set = (node, values) => Object.entries(values).forEach(([name, x]) => node.setAttribute(name, x.toFixed(1)));
   const you = dots.find((dot) => dot.kind === "you")?.at;
+  const taken = dots.map((dot) => dot.at);
   for (const { circle, line, label, at: [x, y] } of dots) {
     set(circle, { cx: x, cy: y });
     if (line) set(line, { x1: you[0], y1: you[1], x2: x, y2: y });
-    if (label) set(label, labelPlace([x, y]));
+    if (label) set(label, labelPlace([x, y], taken));
   }
 }
 
-/** Above or below, whichever hides fewer dots: the nearest peers crowd right there. */
-function labelPlace([x, y]) {
-  const hidden = (middle) => dots.filter(({ at }) => Math.hypot(at[0] - x, at[1] - middle) < LABEL_GAP).length;
+/** Above or below, whichever hides fewer dots and labels: the nearest peers crowd right there. */
+function labelPlace([x, y], taken) {
+  const hidden = (middle) => taken.filter((at) => Math.hypot((at[0] - x) / 2, at[1] - middle) < LABEL_GAP - 1).length;
   const [above, below] = [y - LABEL_GAP, y + LABEL_GAP];
-  return { x, y: hidden(below) < hidden(above) ? below : above };
+  const chosen = hidden(below) < hidden(above) ? below : above;
+  taken.push([x, chosen]);
+  return { x, y: chosen };
 }
 
 new ResizeObserver(([{ contentRect }]) => contentRect.width && dots.length && glide()).observe($("map"));
