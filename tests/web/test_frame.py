@@ -46,6 +46,7 @@ def test_without_the_token_there_is_a_hint_and_no_data(page, swarm, expected_err
     assert "Heat" not in page.content()
 
     page.goto(me.link)
+    expect(page.get_by_role("navigation")).to_be_visible()
     assert "token" not in page.url
     go(page, "My ratings")
     expect(rating(page, "Heat")).to_be_visible()
