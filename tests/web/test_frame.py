@@ -110,7 +110,7 @@ def test_the_keyboard_is_enough(page, swarm):
     tab_to(page, page.get_by_role("link", name="My ratings"))
     page.keyboard.press("Enter")
     expect(page.get_by_role("heading", name="My ratings")).to_be_focused()
-    tab_to(page, page.get_by_role("searchbox"))
+    tab_to(page, page.get_by_label("Search your ratings"))
     page.keyboard.type("thief")
     tab_to(page, page.get_by_role("button", name="Make private: Thief"))
     page.keyboard.press("Space")

@@ -40,7 +40,7 @@ def test_undo_puts_back_all_that_was_there(page, swarm):
     # Another spelling of an old rating is not a new one, to be removed.
     page.get_by_text("Add something by name", exact=True).click()
     page.get_by_label("Title", exact=True).fill("heat")
-    page.get_by_label("Year").fill("1995")
+    page.get_by_label("Year", exact=True).fill("1995")
     give_stars(page.locator("#name-form"), 3)
     press(page, "Save rating")
     wait_for(lambda: me.stars()["Heat (1995)"] == 3)
@@ -56,7 +56,7 @@ def test_many_ratings_are_paged_searched_and_exported(page, swarm):
     expect(rows).to_have_count(50)
     press(page, "Next")
     expect(page.locator("#page-place")).to_have_text("51 to 100 of 120")
-    page.get_by_role("searchbox").fill("AMELIE")
+    page.get_by_label("Search your ratings").fill("AMELIE")
     expect(rows).to_have_text([re.compile("Amélie.*Friends can see")])
     press(rows, "Make private")
     expect(rows).not_to_contain_text("Friends can see")
