@@ -234,6 +234,9 @@ def test_a_given_list_is_scored_for_me_or_for_us(me):
     assert unknown is None and crime["score"] > caper["score"] > cartoon["score"]
     cartoon, _, crime, caper = fit("Ann")
     assert caper["score"] > max(cartoon["score"], crime["score"]) and cartoon["suits"] == ["Ann"]
+    # Being the best of a short list does not make it suit me.
+    wanted = items(CARTOONS[9], CARTOONS[10], CARTOONS[11], CARTOONS[12])
+    assert [entry["suits"] for entry in fit("Ann")] == [["Ann"]] * 4
 
 
 def test_a_friends_view_has_what_we_share_and_what_is_new_best_first(me):

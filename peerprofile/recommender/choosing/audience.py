@@ -87,11 +87,13 @@ class Tastes:
             for place, likes in zip(companions, self._companions, strict=True)
         ]
         likes = (liked, *self._companions)
-        self._appeals = np.array(
-            [_appeal(*member, fame, among) for member in zip(members, likes, strict=True)]
-        )
+        group = list(zip(members, likes, strict=True))
+        # Whom an item suits is judged against all that is new to them. Judged against a short
+        # watchlist or a narrow filter, the best of a bad lot would suit everyone.
+        is_new = (own == 0) & ~self._companions.any(axis=0)
+        self._appeals = np.array([_appeal(*member, fame, is_new) for member in group])
         # Under the root, what all like fairly well beats what one loves and another does not.
-        gains = np.sqrt(self._appeals)
+        gains = np.sqrt([_appeal(*member, fame, among) for member in group])
         if self._likeness is not None:
             nearness = _appeal(self._likeness, self.subjects, fame, among)
             return np.asarray((gains.mean(axis=0) * nearness) ** 2)
