@@ -42,6 +42,14 @@ def test_each_tap_on_a_card_is_saved_and_can_be_undone(page, swarm):
     press(page, "Undo")
     expect(page.locator("#picks-title")).to_have_text("For you")
 
+    page.goto(f"{me.origin}/#/?with=Cat")
+    expect(chip(page, "Cat")).to_have_attribute("aria-pressed", "true")
+    expect(page.locator("#companions button")).to_have_count(3)
+    ronin.locator("h3").click()
+    expect(page.get_by_role("dialog")).to_be_visible()
+    page.go_back()
+    expect(page.get_by_role("dialog")).to_have_count(0)
+
 
 def test_filters_and_the_friends_list_beside_a_crowd(page, swarm, tmp_path, expected_errors):
     me = swarm.start_with_friends({"Heat (1995)": 5}, {"Ann": {"Heat (1995)": 5, "Up (2009)": 5}})
@@ -63,7 +71,9 @@ def test_filters_and_the_friends_list_beside_a_crowd(page, swarm, tmp_path, expe
     expect(titles(page)).to_have_count(0)
 
     # This crowd is too small to fill a list of twenty, so the page is given a list of one.
-    page.route("**/recommendations?*", lambda to: to.continue_(url=f"{me.origin}/v1/recommendations?n=1"))
+    page.route(
+        "**/recommendations?*", lambda to: to.continue_(url=f"{me.origin}/v1/recommendations?n=1")
+    )
     chip(page, "Crme").click()
     second = me.client.recommend(1)["from_friends"]
     assert [entry["title"] for entry in second] == ["Up (2009)"]

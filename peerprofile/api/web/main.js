@@ -87,6 +87,8 @@ if (token()) {
   $("app").hidden = false;
   $("sign-out").addEventListener("click", signOut);
   addEventListener("hashchange", () => {
+    // Back must not leave a box over a view that it does not belong to.
+    document.querySelector("dialog[open]")?.close();
     navigate();
     beat();
   });

@@ -23,10 +23,10 @@ export function showCompanions(parent, members) {
   const chosen = place().choices.getAll("with");
   const able = members.filter((member) => member.in_common !== null || !member.away);
   const offered = (able.length > COMPANIONS ? able.filter((member) => member.name) : able).slice(0, COMPANIONS);
-  // A chosen one always has a chip, or the choice could not be taken back.
-  const others = chosen.filter((id) => !offered.some((member) => member.id === id));
-  const shown = [...offered, ...others.map((id) => members.find((member) => member.id === id) ?? { id })];
-  const chips = shown.map((member) => ({ name: "with", value: member.id, label: nameOf(member) }));
+  // A chosen one always has a chip, or the choice could not be taken back. A typed address may hold a name.
+  const memberFor = (value) => members.find(({ id }) => id === value) ?? members.find(({ name }) => name === value) ?? { id: value };
+  const shown = new Map([...offered.map((member) => [member, member.id]), ...chosen.map((value) => [memberFor(value), value])]);
+  const chips = [...shown].map(([member, value]) => ({ name: "with", value, label: nameOf(member) }));
   showChips(parent, chips.sort((a, b) => a.label.localeCompare(b.label)));
   parent.closest(".companions").hidden = !chips.length;
 }

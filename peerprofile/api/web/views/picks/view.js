@@ -103,7 +103,7 @@ function heading() {
   if (likes) return [`More like ${likes}`, "Liked by the same people."];
   if (!answer.items.length) return ["For you", "What people who share your taste would recommend."];
   if (!status.likes) return ["For you", "What people like most. Rate what you know, and the list becomes yours."];
-  return ["For you", "Liked by the people whose taste is nearest to yours."];
+  return ["For you", "Liked by people who share your taste."];
 }
 
 function turnout() {
