@@ -16,7 +16,7 @@ from peerprofile.store.database import open_store
 from peerprofile.taste.items import Item
 from peerprofile.taste.wants import Want
 from peerprofile_cli.main import peerprofile as main
-from tests.support.crowds import add, movielens_folder
+from tests.support.crowds import MOVIES, add, movielens_folder
 from tests.support.daemons import knows, until
 
 HEAT, RONIN, TOYS, LION = "Heat (1995)", "Ronin (1998)", "Toy Story (1995)", "The Lion King (1994)"
@@ -24,8 +24,9 @@ ANORA = "Anora (2024)"
 
 
 def run(daemon, *args):
+    """With colour on, click strips no escape sequence."""
     args = [*args, "--data", str(daemon.folder.path)]
-    return CliRunner().invoke(main, args, catch_exceptions=False).stdout
+    return CliRunner().invoke(main, args, catch_exceptions=False, color=True).stdout
 
 
 def titles(entries):
@@ -90,3 +91,26 @@ async def test_a_daemon_follows_the_watchlist_and_its_genres(daemons):
         watchlist.add(db, [Want(Item.parse(ANORA), ("Drama",))])
     assert titles((await asyncio.to_thread(client.recommend))["items"]) == {TOYS, RONIN}
     assert await asyncio.to_thread(client.genres) == [{"genre": "Drama", "items": 1}]
+
+
+async def test_a_hostile_name_title_or_genre_stays_text_in_the_terminal(daemons, tmp_path):
+    markup, escapes = "[red]x[/red] :smile:", "\x1b[2J\x9b\x07\u202e"
+    me = await daemons.start("me", {HEAT: 5}, api="127.0.0.1:0")
+    ann = await daemons.start("ann", {HEAT: 5, f"Up {markup} (2009)": 5}, join=me)
+    await ann.answer(lambda db: consent.set_name(db, f"Ann {markup}"))
+    await until(lambda: [peer["name"] for peer in me.peers()] == [f"Ann {markup}"])
+    movies = MOVIES.replace("Ronin (1998),Action", f"Ronin{escapes} (1998),Noir {markup}{escapes}")
+    add(me.folder.path, movielens_folder(tmp_path / "films", movies=movies))
+    friend = ann.node.peer.id.hex()
+    for command, shown in (
+        (["recommend"], ["Ronin", f"Up {markup}", f"Ann {markup}"]),
+        (["recommend", "--with", friend], ["Ronin", f"you and Ann {markup}"]),
+        (["friend", friend], [f"Up {markup}", f"Ann {markup}"]),
+        (["genres"], [f"Noir {markup}"]),
+        (["want", "tt0122690"], ["Ronin"]),
+        (["watchlist", "--with", friend], ["Ronin"]),
+        (["watchlist", "--letterboxd"], ["Ronin"]),
+    ):
+        said = await asyncio.to_thread(run, me, *command)
+        assert all(text in said for text in shown), said
+        assert said.replace("\n", "").isprintable(), said

@@ -115,7 +115,8 @@ def firefox(folder):
         startup_timeout=2 * PATIENCE,
     )
     try:
-        session.start_session()
+        # The page's file input is hidden behind a button.
+        session.start_session({"strictFileInteractability": False})
         yield (browser := Firefox(session))
         assert browser.errors() == []
     finally:

@@ -13,7 +13,9 @@ def png(red, green, blue):
     """Two pixels by three, of one colour."""
 
     def chunk(content):
-        return struct.pack(">I", len(content) - 4) + content + struct.pack(">I", zlib.crc32(content))
+        return (
+            struct.pack(">I", len(content) - 4) + content + struct.pack(">I", zlib.crc32(content))
+        )
 
     rows = zlib.compress(bytes([0, *[red, green, blue] * 2] * 3))
     parts = (b"IHDR" + struct.pack(">IIBBBBB", 2, 3, 8, 2, 0, 0, 0), b"IDAT" + rows, b"IEND")
@@ -28,7 +30,9 @@ class _Tmdb(BaseHTTPRequestHandler):
             body = self.server.posters[titles[int(url.path.rpartition("poster")[2][:-4])]]
         else:
             title = parse_qs(url.query).get("query", [""])[0]
-            found = [{"poster_path": f"/poster{titles.index(title)}.png"}] if title in titles else []
+            found = (
+                [{"poster_path": f"/poster{titles.index(title)}.png"}] if title in titles else []
+            )
             body = json.dumps({"results": found}).encode()
         self.send_response(200)
         self.send_header("Content-Length", str(len(body)))

@@ -8,7 +8,7 @@ from tests.web.pictures import png, tmdb
 from tests.web.steps import card, chip, give_stars, go, press, rating
 
 NAME = "<img src=x onerror=alert(1)>"
-GENRE = "<b onclick=alert(2)>Noir"
+GENRE = "Noir<b onclick=alert(2)>"  # a crowd keeps only genres that start with a letter
 THEIRS = '<img src=x onerror="alert(3)">'
 OURS = "<b>Bold</b><script>alert(4)</script>"
 SVG = b'<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9" onload="alert(5)"/>'
@@ -78,7 +78,9 @@ def test_posters_wait_for_the_switch_and_are_only_ever_pixels(page, swarm, monke
         expect(page.locator("#credits")).to_contain_text("not endorsed or certified by TMDB")
 
         # The daemon refuses what is no picture. The page must not depend on that.
-        page.route("**/poster?item=Drive*", lambda to: to.fulfill(body=SVG, content_type="text/html"))
+        page.route(
+            "**/poster?item=Drive*", lambda to: to.fulfill(body=SVG, content_type="text/html")
+        )
         go(page, "For you")
         poster = card(page, "Coco").locator("canvas.drawn")
         colour = poster.evaluate("node => [...node.getContext('2d').getImageData(0, 0, 1, 1).data]")
