@@ -15,6 +15,10 @@ from peerprofile.taste.titles import normalise, split_aliases, words
 
 # What stands between a title and its subtitle: "Birdman or (The Unexpected Virtue of Ignorance)".
 _SUBTITLE = re.compile(r"(?::? [Oo]r:? \(|: | [-–—] )")
+# A name that stands before a film's title in some lists: "Monty Python's Life of Brian".
+_CREDIT = re.compile(r"(?!The |An? )(?:[A-Z][\w.]+ ){1,2}[A-Z]\w+(?:['’]s|s['’]) (?=\w)")
+# What lists disagree on: "Vol. 2" or "2", and "Colours" or "Colors".
+_OPTIONAL = re.compile(r"(?<=.)(?:part|volume)(?=[0-9])|(?<=colo|hono|favo|ghbo|arbo)u(?=r)")
 _SUBTITLED_KINDS = ("film", "book")
 # Words that the subtitles of two books in one series may well share.
 _COMMON_WORDS = {"part", "book", "volume", "novel", "from", "with", "that", "series", "story"}
@@ -61,7 +65,7 @@ class SeenItems:
 
     def may_hold(self, title: str) -> bool:
         """A quick test that every item with a near match passes, and few others."""
-        forms = (title, *_split(title))
+        forms = (title, *_shorter(title))
         return any((f := _joined(form)) in self._by_title or f in self._by_part for form in forms)
 
     def _by_keys(self, item: Item) -> Iterator[int]:
@@ -89,7 +93,11 @@ class SeenItems:
 
 def _joined(title: str) -> str:
     """Without even the spaces between digits, so that "Pelham 1 2 3" is "Pelham 123"."""
-    return normalise(title).replace(" ", "")
+    return _loose(normalise(title))
+
+
+def _loose(normalised: str) -> str:
+    return _OPTIONAL.sub("", normalised).replace(" ", "")
 
 
 def _titles(item: Item) -> set[str]:
@@ -98,7 +106,7 @@ def _titles(item: Item) -> set[str]:
         titles.add(normalise(item.label))
     elif is_opaque(item) and item.title.endswith(")"):  # And it took "Catan (game)" for an id.
         titles.add(normalise(item.title.rpartition(" (")[0] or item.title))
-    return {title.replace(" ", "") for title in titles}
+    return set(map(_loose, titles))
 
 
 def _split(title: str) -> list[str]:
@@ -109,9 +117,18 @@ def _split(title: str) -> list[str]:
     return [part for part in (main, subtitles[-1]) if part.strip()]
 
 
+def _shorter(title: str) -> list[str]:
+    """The shorter forms of a title. A sequel is also known by its subtitle alone."""
+    forms = _split(title)
+    if forms and len(marks := list(_SUBTITLE.finditer(title))) > 1:
+        forms.append(title[: marks[-1].start()])  # "Avengers: Infinity War - Part I"
+    if credit := _CREDIT.match(title):
+        forms.append(title[credit.end() :])
+    return forms
+
+
 def _parts(item: Item) -> list[str]:
-    """The shorter titles that an item goes by. A sequel is also known by its subtitle alone."""
-    return list(map(_joined, _split(item.title))) if item.kind in _SUBTITLED_KINDS else []
+    return list(map(_joined, _shorter(item.title))) if item.kind in _SUBTITLED_KINDS else []
 
 
 def _alike(known: Item, offered: Item) -> bool:
@@ -153,7 +170,7 @@ def _subtitles_agree(known: Item, offered: Item) -> bool:
     One service leaves out "Episode VII", and a book's editions reword its subtitle.
     """
     ours, theirs = _split(known.title), _split(offered.title)
-    if _joined(ours[0]) != _joined(theirs[0]):
+    if not (ours and theirs) or _joined(ours[0]) != _joined(theirs[0]):
         return False
     if min(len(ours), len(theirs)) == 1:  # One has a note in brackets, and no subtitle.
         return known.kind == "book"
