@@ -8,11 +8,13 @@ from dataclasses import dataclass
 from typing import Self
 
 _USER = re.compile(r"(user|person|customer|reviewer|rater|listener|member|u)(id|name)?")
-_KINDS = {"artist": "artist", "band": "artist", "book": "book", "film": "film", "movie": "film"}
-_THINGS = "|".join((*_KINDS, "item", "anime", "album", "game", "product", "song", "track"))
+_KINDS = {kind: kind for kind in ("artist", "album", "book", "film", "game")}
+_KINDS |= {"band": "artist", "movie": "film"}
+_THINGS = "|".join((*_KINDS, "item", "anime", "product", "song", "track"))
 _TITLE = re.compile(rf"({_THINGS})(name|title)?|title")
 _ITEM_ID = re.compile(rf"({_THINGS}|i)id|isbn|asin")
 _VALUE = re.compile(r"\w*(rating|score|stars|plays|count|weight|value)")
+_OPINION = re.compile(r"\w*(rating|score|stars)")
 _TIME = re.compile(r"\w*(date|time|timestamp)|uts|year")
 
 
@@ -49,22 +51,27 @@ class Columns:
             value = None if is_other else value
         if not (titled := _TITLE.fullmatch(headings[item])):
             return cls(user, item, value)
+        album, artist = find("album(name|title)?"), find("(artist|band)(name)?")
+        # People rate albums, but their plays count for the artist.
+        is_rated = value is not None and _OPINION.fullmatch(headings[value])
+        if is_rated and album is not None and artist is not None:
+            return cls(user, album, value, None, artist, "album")
         return cls(user, item, value, find("year"), find(r"\w*author"), _KINDS.get(titled[1]))
 
     def name(self, fields: Sequence[str]) -> str:
         """The item's name in a line."""
         title = fields[self.item].strip()
         if self.author is not None and (author := re.sub("[()]", "", fields[self.author]).strip()):
-            return f"{title} (book by {author})"
-        if self.year is not None and self.kind in (None, "film"):
+            return f"{title} ({'album' if self.kind == 'album' else 'book'} by {author})"
+        if self.year is not None and self.kind in (None, "film", "game"):
             year = fields[self.year].strip()
             if re.fullmatch("[12][0-9]{3}", year) and not title.endswith(f"({year})"):
-                return f"{title} ({year})"
+                return f"{title} ({year}{' game' * (self.kind == 'game')})"
         return title
 
 
 def is_comment(line: str) -> bool:
-    return line.startswith(("# ", "%"))
+    return line.startswith(("# ", "%", "sep=", '"sep='))
 
 
 def separator_of(lines: Sequence[str]) -> str:

@@ -25,7 +25,7 @@ from peerprofile.taste.ratings import DEFAULT_LIKE
 
 Arrays = dict[str, bytes | memoryview]
 
-_TABLES = (".csv", ".tsv", ".txt", ".dat", ".data")
+_TABLES = (".csv", ".tsv", ".txt", ".dat", ".data", ".gz")
 # Values that the scale is guessed from, besides the lowest and the highest.
 _SCALE_SAMPLE = 100_000
 # The shares of the work that are done once the ratings are read, and once they are sorted.

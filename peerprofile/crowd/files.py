@@ -1,5 +1,6 @@
-"""The text files behind a path: one file, or those of a folder or a zip."""
+"""The text files behind a path: one file, which may be gzipped, or those of a folder or a zip."""
 
+import gzip
 import io
 import lzma
 import zipfile
@@ -9,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, cast
 
 from peerprofile.crowd import limits
 from peerprofile.errors import PeerprofileError
@@ -19,7 +20,10 @@ Progress = Callable[[float], None]
 EXPECTED = "Give a MovieLens folder or zip, or a text file of user,item,rating lines."
 _PIECE = 2**22
 # zipfile has no one exception for a damaged archive.
-_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
+_ZIP_ERRORS = (
+    *(zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError),
+    *(EOFError, RuntimeError, ValueError),
+)
 
 
 @dataclass(frozen=True)
@@ -32,9 +36,11 @@ class TextFile:
 
     def pieces(self, progress: Progress = lambda done: None) -> Iterator[str]:
         """Bytes that are not UTF-8 arrive as surrogates, which `decoded` mends."""
-        if self.size > limits.BYTES:
-            raise PeerprofileError(f"{self.path} is over the limit of {limits.BYTES:,} bytes.")
-        with _reading(self.path), self.open() as raw:
+        self._check_size(self.size)
+        with _reading(self.path), self.open() as stored:
+            is_packed = stored.read(2) == b"\x1f\x8b"
+            stored.seek(0)
+            raw = cast(IO[bytes], gzip.GzipFile(fileobj=stored)) if is_packed else stored
             is_wide = raw.read(2) in (b"\xff\xfe", b"\xfe\xff")
             raw.seek(0)
             text = io.TextIOWrapper(raw, "utf-16" if is_wide else "utf-8-sig", "surrogateescape")
@@ -46,8 +52,15 @@ class TextFile:
                         f"{self.path} has a line over the limit of {limits.LINE_LENGTH:,} "
                         f"characters. {EXPECTED}"
                     )
+                if is_packed:  # A gzip does not say beforehand how much it holds.
+                    _check_unpacked(self.path, raw.tell(), self.size)
+                    self._check_size(raw.tell())
                 yield piece + rest
-                progress(min(1, raw.tell() / self.size))
+                progress(min(1, stored.tell() / self.size))
+
+    def _check_size(self, size: int) -> None:
+        if size > limits.BYTES:
+            raise PeerprofileError(f"{self.path} is over the limit of {limits.BYTES:,} bytes.")
 
 
 def files_in(path: Path, stack: ExitStack) -> list[TextFile]:
@@ -64,12 +77,7 @@ def files_in(path: Path, stack: ExitStack) -> list[TextFile]:
         archive = stack.enter_context(zipfile.ZipFile(file))
     members = [member for member in archive.infolist() if not member.is_dir()]
     # zipfile never reads past a declared size, so that is enough to judge by.
-    unpacked = sum(member.file_size for member in members)
-    if unpacked > limits.UNPACK_RATIO * path.stat().st_size + _PIECE:
-        raise PeerprofileError(
-            f"{path} unpacks to over the limit of {limits.UNPACK_RATIO} times its size, "
-            "which no data set does. If you trust it, unpack it yourself."
-        )
+    _check_unpacked(path, sum(member.file_size for member in members), path.stat().st_size)
     return [
         TextFile(PurePosixPath(f"{path.name}/{m.filename}"), m.file_size, partial(archive.open, m))
         for m in members
@@ -85,6 +93,14 @@ def decoded(text: str) -> str:
     return text
 
 
+def _check_unpacked(path: Path | PurePosixPath, unpacked: int, packed: int) -> None:
+    if unpacked > limits.UNPACK_RATIO * packed + _PIECE:
+        raise PeerprofileError(
+            f"{path} unpacks to over the limit of {limits.UNPACK_RATIO} times its size, "
+            "which no data set does. If you trust it, unpack it yourself."
+        )
+
+
 def _plain(path: Path) -> TextFile:
     return TextFile(PurePosixPath(path.as_posix()), path.stat().st_size, lambda: path.open("rb"))
 
@@ -93,11 +109,11 @@ def _plain(path: Path) -> TextFile:
 def _reading(path: Path | PurePosixPath) -> Iterator[None]:
     try:
         yield
-    except OSError as error:
-        raise PeerprofileError(f"Cannot read {path}: {error.strerror or error}.") from None
     except UnicodeError:
         raise PeerprofileError(f"{path} is not text. {EXPECTED}") from None
     except _ZIP_ERRORS as error:
         raise PeerprofileError(
             f"{path} is damaged or cut short ({error}). Download it again."
         ) from None
+    except OSError as error:
+        raise PeerprofileError(f"Cannot read {path}: {error.strerror or error}.") from None

@@ -51,7 +51,8 @@ def add_fetched(crowds: Crowds, published: PublishedSet, progress: Progress) -> 
 
 def free_name(crowds: Crowds, path: Path, summary: Summary) -> str:
     """The file's name, with a number if another data set has it: many are called ratings.csv."""
-    stem = re.sub(r"[^\w.-]+", "-", path.name if path.is_dir() else path.stem)
+    stem = path.name if path.is_dir() else Path(path.name.removesuffix(".gz")).stem
+    stem = re.sub(r"[^\w.-]+", "-", stem)
     stem = stem.strip(".-")[:60] or "crowd"
     taken = {
         crowd.name.casefold()

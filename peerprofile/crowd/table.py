@@ -164,7 +164,7 @@ class RatingTable:
         lines = piece.split("\n")
         try:
             for place, fields in enumerate(split_lines(lines, self._separator)):
-                if lines[place].strip() and (fault := self._take(fields)):
+                if any(map(str.strip, fields)) and (fault := self._take(fields)):
                     self.skipped += 1
                     where = f"Line {self._lines_read + place + 1:,} of {self._path}"
                     self._first_fault = self._first_fault or f"{where} {fault}."

@@ -1,4 +1,5 @@
 import errno
+import gzip
 import os
 import re
 from pathlib import Path
@@ -96,6 +97,11 @@ def test_a_large_table_reads_the_same_in_pieces_by_numpy_or_by_line(data, monkey
             'user,title,author,stars\na,"Emma, A Novel",Austen,5\nb,"Emma, A Novel",Austen,4\n',
             "Emma, A Novel (book by Austen)",
         ),
+        ("user,artist,album,rating\na,Low,Trust,5\nb,Low,Trust,4\n", "Trust (album by Low)"),
+        ("user,artist,album,plays\na,Low,Trust,530\nb,Low,Ones,7\n", "Low (artist)"),
+        ("user,game,year,rating\na,Azul,2017,9\nb,Azul,2017,8\n", "Azul (2017 game)"),
+        ("sep=;\nuser;item;rating\na;b;5\nc;b;4\n;;\n;;\n", "b"),
+        pytest.param(gzip.compress(b"user,item,rating\na,b,5\nc,b,4\n"), "b", id="gzip"),
         ("user,item,timestamp\na,b,100\nc,b,2\n", "b"),
         ("user,item,rating\na,Björk,5\nb,Björk,4\n".encode("utf-16"), "Björk"),
         ("user,item,rating\na,Björk,5\nb,Björk,4\n".encode("cp1252"), "Björk"),
@@ -152,6 +158,8 @@ BAD_FILES = {
     "flipped zip": (_flipped(zipped()), "damaged or cut short"),
     "other zip": (zipped({"a.csv": "", "b.csv": ""}), "neither a MovieLens"),
     "bomb": (zipped(FILES | {"ratings.csv": "\n" * 10**7}), "200 times its size"),
+    "cut gzip": (gzip.compress(b"a,b,5\nc,b,4\n")[:-6], "damaged or cut short"),
+    "gzip bomb": (gzip.compress(b"\n" * 10**7), "200 times its size"),
     "endless line": (b"a" * 5 * 2**20, "line over the limit"),
 }
 
