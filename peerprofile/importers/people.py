@@ -22,7 +22,8 @@ def rows_of_one_person(
     found = False
     for row in table.rows:
         person = row.get(*columns)
-        if person and len(people) < _CHOICES:
+        # A name with nothing beside it is a note under the table.
+        if person and len(people) < _CHOICES and len(row.cells) > 1:
             people[person] = None
         if wanted is None and len(people) == _CHOICES:
             break

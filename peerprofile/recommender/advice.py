@@ -40,7 +40,9 @@ def advise(
         if not found:
             advice.append(f"These peers like {what} that is new to you. More friends would help.")
     elif turnout.company == "offline" and not turnout.keeps_ballots:
-        if query.source != "crowd":
+        if not has_crowd:
+            advice.append(f"{no_crowd(query.kind)} `peerprofile run` brings in friends.")
+        elif query.source != "crowd":
             advice.append("This list is from the crowd alone. `peerprofile run` brings in friends.")
     elif turnout.company == "none" and not turnout.keeps_ballots:
         advice.append("You are alone so far. Send a friend what `peerprofile invite` prints.")

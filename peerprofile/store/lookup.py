@@ -33,7 +33,7 @@ _TITLE_AND_YEAR = re.compile(r"(.*\S)\s+[12][0-9]{3}")
 
 @dataclass(frozen=True)
 class DoubtfulRating(Rating):
-    """A rating of an item that is only an id, with the full names that may have been meant."""
+    """A rating of an id or a mistyped name, with the full names that may have been meant."""
 
     did_you_mean: tuple[str, ...] = ()
 
@@ -54,7 +54,8 @@ class Lookup:
 
     def rate(self, typed: str, stars: float, private: bool | None = None) -> Rating:
         rating = ratings.rate(self._db, self._full_name(typed), stars, private)
-        meant = self._suggestions(rating.item.title) if is_opaque(rating.item) else ()
+        item = rating.item
+        meant = self._suggestions(item.title) if is_opaque(item) else self._respellings(item)
         return DoubtfulRating(**vars(rating), did_you_mean=meant) if meant else rating
 
     def mark_seen(self, typed: str) -> Rating:
@@ -140,6 +141,12 @@ class Lookup:
         names = [listing.item.name for listing in self._catalogue.suggest(typed, _SUGGESTIONS)]
         names += (liked[place].name for place in find(typed, liked))
         return tuple(name for name in dict.fromkeys(names) if name != typed)[:_SUGGESTIONS]
+
+    def _respellings(self, item: Item) -> tuple[str, ...]:
+        """The crowds' items of the same year or author, if they know only a title like this one."""
+        if item.ids or not (item.year or item.author) or self._catalogue.nearest(item):
+            return ()
+        return tuple(self._near_misses(item, []))
 
     def _fitting(self, typed: str) -> list[Item]:
         titles = [title for title, _ in title_and_maker(typed)]

@@ -46,6 +46,15 @@ def test_three_commands_give_a_list_with_no_daemon_and_no_swarm(data, tmp_path):
     assert {(item["votes"], *item["liked_by"]) for item in answer["items"]} == {(0,)}
     with pytest.raises(NotRunningError):
         peerprofile.recommend(data, source="swarm")
+    assert run("recommend", "--kind", "book", "--data", data).startswith("No crowd has items of")
+
+
+def test_rate_suggests_a_title_only_for_a_slip(films, data):
+    assert 'Did you mean "The Lion King (1994)"?' in run(
+        "rate", "Lion Kign (1994)", 4, "--data", data
+    )
+    for name in ("The Lion King (1994)", "The Lion King (2019)", "Heat (1996)", "Anora (2024)"):
+        assert "Did you mean" not in run("rate", name, 4, "--data", data)
 
 
 def test_a_damaged_crowd_is_named_and_the_others_still_answer(films, data):

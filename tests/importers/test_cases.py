@@ -256,3 +256,6 @@ def test_what_a_spreadsheet_does_to_a_services_file():
         "Sum (book by David Eagleman)": 4
     }
     assert len(read(case("yamtrack.csv").replace(b"tmdb", b"Elsewhere"))[0]) == 4
+    seasons = case("yamtrack.csv").replace(b",1,", b",1.0,")
+    assert b"1.0" in seasons and read(seasons)[0] == read(case("yamtrack.csv"))[0]
+    assert read(case("netflix-ratings.csv") + b"```\n")[0] == read(case("netflix-ratings.csv"))[0]

@@ -141,6 +141,8 @@ def screen_ids(kind: str, imdb: str, tmdb: str) -> list[str]:
 
 def part_of_series(series: str, season: str, episode: str = "", name: str = "") -> Item:
     """An episode, titled as IMDb titles it, or a season."""
+    # A spreadsheet writes 1.0 in a column of numbers that has blanks.
+    season, episode = (re.sub(r"[.,]0+$", "", number) for number in (season, episode))
     part = name or (f"Episode #{season}.{episode}" if episode else f"Season {season}")
     return screen_item("episode", f"{title(series)}: {part}", None)
 
