@@ -92,6 +92,7 @@ class Firefox:
                     if node.is_displayed() and text in node.text:
                         act(node)
                         return True
+            return False
 
         wait_for(acted)
 
