@@ -126,8 +126,13 @@ def sync(name: str | None, as_json: bool, folder: Folder) -> None:
         print_json(results)
     elif not results:
         say(_NOTHING)
-    if failed := [result for result in results if result["failure"]]:
-        raise PeerprofileError(" ".join(map(sources.complaint, failed)))
+    complaints = [sources.complaint(result) for result in results if result["failure"]]
+    if len(complaints) > 1:  # An error is one line, which has no room for several causes.
+        for complaint in complaints:
+            say(complaint, err=True)
+        raise PeerprofileError(f"{len(complaints)} of {len(results)} sources failed.")
+    if complaints:
+        raise PeerprofileError(complaints[0])
 
 
 @click.command()
