@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from peerprofile.errors import PeerprofileError
-from peerprofile.store import migrations, ratings
+from peerprofile.store import edits, ledger, library, migrations, ratings, watchlist
 from peerprofile.store.database import open_store
 from peerprofile.store.folder import Folder
 from peerprofile.taste.items import Item
@@ -81,7 +81,24 @@ def altered(folder, statement):
 @pytest.mark.parametrize("version", range(1, len(migrations.STEPS) + 1))
 def test_the_sample_store_of_every_version_is_read(folder, version):
     shutil.copy(SAMPLES / f"version-{version}.db", folder.store)
-    assert loaded(folder) == IN_SAMPLE
+    with open_store(folder) as db:
+        if version >= 2:
+            check_what_version_2_added(db)
+        assert ratings.load(db) == IN_SAMPLE
+        with open_store(Folder(folder.path / "new")) as new:
+            schema = "SELECT sql FROM sqlite_master ORDER BY name"
+            assert db.execute(schema).fetchall() == new.execute(schema).fetchall()
+
+
+def check_what_version_2_added(db):
+    """Heat came from a server and was unrated, Ran was imported, and Casino is wanted."""
+    heat = Item("film", "Heat", 1995, ids=("imdb:tt0113277",))
+    assert library.genres(db) == [(heat, ("Crime",))]
+    assert ledger.read(db, "jellyfin")[edits.hashed(heat.marks[0])].stars == 4
+    assert edits.read(db).latest([heat]).what == "unrated"
+    assert watchlist.wanted_items(db) == [Item("film", "Casino", 1995)]
+    assert ratings.load(db)[-1] == Rating(Item("film", "Ran", 1985), 5)
+    ratings.undo_import(db)
 
 
 def test_a_migration_is_all_or_nothing(folder, monkeypatch):
