@@ -1,5 +1,9 @@
-"""How "My ratings" does with 200 ratings and with 20,000, in Chromium, on a real daemon."""
+"""The page with 20,000 ratings beside the released version's, in Chromium, on real daemons.
 
+Each version has a peer with one friend. They take turns, so that a busy machine slows both.
+"""
+
+import os
 import random
 import shutil
 import subprocess
@@ -8,20 +12,19 @@ import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from statistics import median
 
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Browser, sync_playwright
 
-from peerprofile.store import ratings
-from peerprofile.store.database import open_store
+from benchmarks import rows
+from peerprofile.client import Client
 from peerprofile.store.folder import Folder
-from peerprofile.taste.items import Item
-from peerprofile.taste.ratings import Rating
 
-SIZES = (200, 20_000)
-REPEATS = 7
+CHECKOUT, RELEASE = Path(__file__).parents[1], "661bcee"
+RATINGS = 20_000
+REPEATS = 9
 
 # Times are the browser's own, and end once the frame that holds the result has been drawn.
 STOPWATCH = """
@@ -31,7 +34,8 @@ window.shown = async (selector) => {
   await frame();
   return performance.now();
 };
-window.loaded = shown("#ratings > li");
+const list = /ratings/.test(location.hash) ? "#ratings" : "#recommendations";
+window.loaded = shown(`${list} > li`);
 """
 SEARCH = """async (words) => {
   const [field, started] = [document.getElementById("search"), performance.now()];
@@ -51,53 +55,76 @@ RATE = """async () => {
 
 
 @contextmanager
-def daemon(size: int) -> Iterator[str]:
-    """Gives the link to its page."""
+def daemon(root: Path, films: range, *flags: str) -> Iterator[Folder]:
+    """A peer of the code in `root` that has rated these films."""
     rng = random.Random(0)
-    films = [Item("film", f"Film number {n:05}", rng.randint(1930, 2020)) for n in range(size)]
+    env = os.environ | {"PYTHONPATH": f"{root}{os.pathsep}{root / 'cli'}"}
     with tempfile.TemporaryDirectory() as path:
-        with open_store(folder := Folder(Path(path))) as db:
-            ratings.add(db, [Rating(film, rng.randint(1, 10) / 2) for film in films])
-        flags = ["--data", path, "--listen", "127.0.0.1:0", "--api", "127.0.0.1:0"]
-        command = [sys.executable, "-m", "peerprofile_cli", "run", "--log-level", "error", *flags]
-        with subprocess.Popen(command) as process:
+        lines = (f"Film number {n:05},{1930 + n % 90},{rng.randint(1, 10) / 2}\n" for n in films)
+        Path(path, "films.csv").write_text("title,year,rating\n" + "".join(lines))
+        command = [sys.executable, "-m", "peerprofile_cli", "--data", "data"]
+        importing = [*command, "import", "films.csv"]
+        subprocess.run(importing, check=True, capture_output=True, env=env, cwd=path)
+        command += ["run", "--listen", "127.0.0.1:0", "--api", "127.0.0.1:0", *flags]
+        with subprocess.Popen([*command, "--log-level", "error"], env=env, cwd=path) as process:
             try:
-                while not Path(path, "api").exists():
+                while not Path(path, "data", "api").exists():
                     if process.poll() is not None:
                         sys.exit("The daemon did not start.")
                     time.sleep(0.1)
-                yield folder.page_link()
+                yield Folder(Path(path, "data"))
             finally:
                 process.terminate()
 
 
-def measure(page: Page, link: str) -> dict[str, float]:
-    """Median milliseconds. Each repeat loads the page afresh, so each search is a first one."""
-    page.add_init_script(STOPWATCH)
-    page.goto(link)
-    page.get_by_role("navigation").get_by_role("link", name="My ratings").click()
-    times = defaultdict(list)
-    for repeat in range(REPEATS):
-        page.wait_for_timeout(2000)  # for the daemon to finish with the last change
+@contextmanager
+def with_a_friend(root: Path) -> Iterator[str]:
+    """Gives the link to the page."""
+    with (
+        daemon(root, range(RATINGS - 300, RATINGS + 300)) as friend,
+        daemon(root, range(RATINGS), "--join", Client(friend.path).invite()) as me,
+    ):
+        while not Client(me.path).recommend()["items"]:
+            time.sleep(0.5)
+        yield me.page_link()
+
+
+def measure(browser: Browser, link: str, repeat: int) -> dict[str, float]:
+    """Milliseconds. The page is loaded afresh, so the search is a first one."""
+    with browser.new_context() as context:
+        page = context.new_page()
+        page.add_init_script(STOPWATCH)
+        page.goto(link)
+        times = {"Load the picks": page.evaluate("loaded")}
+        page.get_by_role("navigation").get_by_role("link", name="My ratings").click()
+        page.wait_for_selector("#ratings > li")
         page.reload()
-        times["load"].append(page.evaluate("loaded"))
-        times["search"].append(page.evaluate(SEARCH, f"film {100 + repeat:05}"))
-        lit, saved = page.evaluate(RATE)
-        times["stars shown"].append(lit)
-        times["stars saved"].append(saved)
-    return {step: median(values) for step, values in times.items()}
+        times["Load the ratings"] = page.evaluate("loaded")
+        times["Search them"] = page.evaluate(SEARCH, f"film {100 + repeat:05}")
+        times["Show new stars"], times["Save them"] = page.evaluate(RATE)
+        page.wait_for_timeout(2000)  # for the daemon to finish with the change
+    return times
 
 
 def main() -> None:
     if not (chromium := shutil.which("chromium")):
         sys.exit("This needs chromium on the PATH.")
     flags = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
-    with sync_playwright() as playwright:
+    times = defaultdict[str, dict[Path, list[float]]](lambda: defaultdict(list))
+    with ExitStack() as stack:
+        released = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=CHECKOUT)
+        subprocess.run(["tar", "-x", "-C", released], input=archive, check=True)
+        links = {root: stack.enter_context(with_a_friend(root)) for root in (CHECKOUT, released)}
+        playwright = stack.enter_context(sync_playwright())
         browser = playwright.chromium.launch(executable_path=chromium, args=flags)
-        for size in SIZES:
-            with daemon(size) as link, browser.new_context() as context:
-                times = measure(context.new_page(), link)
-            print(f"{size:>6,} ratings:", ", ".join(f"{k} {ms:.0f} ms" for k, ms in times.items()))
+        for repeat in range(REPEATS):
+            for root, link in links.items():
+                for step, taken in measure(browser, link, repeat).items():
+                    times[step][root].append(taken)
+    for step, taken in times.items():
+        ours, theirs = median(taken[CHECKOUT]), median(taken[released])
+        rows.ratio(f"{step}, against the release", ours, theirs, "ms", 1)
 
 
 if __name__ == "__main__":
