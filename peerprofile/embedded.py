@@ -1,5 +1,6 @@
 """A peer inside someone else's asyncio program."""
 
+import asyncio
 import json
 import os
 import time
@@ -8,6 +9,8 @@ from contextlib import asynccontextmanager
 from typing import Any, TypeVar
 
 from peerprofile.api.server import serve_api
+from peerprofile.crowd.catalogue import Catalogue
+from peerprofile.crowd.storage import Crowds
 from peerprofile.daemon import status
 from peerprofile.daemon.config import consent
 from peerprofile.daemon.config.layers import configure, unknown_setting
@@ -118,6 +121,14 @@ class EmbeddedPeer:
 
     async def genres(self, kind: str | None = None) -> list[dict[str, Any]]:
         return await self._daemon.asking.genres(kind)
+
+    async def crowds(self) -> list[dict[str, Any]]:
+        return await asyncio.to_thread(Crowds(self._daemon.folder.path).describe)
+
+    async def search(self, text: str, n: int = 10) -> list[dict[str, Any]]:
+        data, most = self._daemon.folder.path, Query(n=n).n
+        found = await asyncio.to_thread(lambda: Catalogue.of(data).suggest(text, most))
+        return [_copied(listing.to_json()) for listing in found]
 
     async def sources(self) -> list[dict[str, Any]]:
         return list(self._daemon.status()["sources"])

@@ -151,6 +151,8 @@ def _turnout(answer: dict[str, Any]) -> Iterator[str]:
     if answer["asked"]:
         asked = counted(answer["asked"], "peer")
         yield f"{answer['voters']} of {asked} voted (radius {answer['radius']:.2f})."
+    if reused := answer.get("reused"):
+        yield f"Counted {counted(reused, 'unchanged vote')} from your last query."
     if absent := answer.get("absent"):
         ballots = (
             "ballot of 1 member who is" if absent == 1 else f"ballots of {absent} members who are"

@@ -61,10 +61,11 @@ def simulate(
     from peerprofile.lab import plots
     from peerprofile.lab.data import datasets
     from peerprofile.lab.sim import simulation
-    from peerprofile.lab.sim.simulator import Conditions
+    from peerprofile.lab.sim.simulator import Conditions, no_collections
     from peerprofile.lab.sim.spectrum import off_subspace
     from peerprofile.protocol.swarm import SwarmSettings
 
+    click.get_current_context().with_resource(no_collections())
     seed, rounds = given["seed"], given["rounds"]
     data = lab_options.read(ratings, given["like"], given["peers"], seed)
     crowds = lab_options.read_crowd(given["crowd"], ratings, data, given["like"])

@@ -24,6 +24,7 @@ def turnout(peer: Peer, poll: Poll, company: Company) -> Turnout:
         company,
         keeps_ballots=bool(carrier.box.votes()) or any(signers),
         clock_is_wrong=carrier.calendar.is_wrong,
+        reused=sum(vote.reused for vote in votes),
     )
 
 

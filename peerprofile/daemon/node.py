@@ -315,7 +315,7 @@ class Node:
             return "invalid"
         if record.id not in peer.trust.blocked and record.id not in peer.table.peers:
             peer.introduce(time.monotonic(), [Entry(record, 0, bytes(len(peer.profile)), 0)])
-            peer.pace.wake()
+            peer.pace.hurry()
             self._wake()
             self._exchanges.start(self.exchange(peer.ping(record)))
         return "answered"

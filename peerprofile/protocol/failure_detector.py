@@ -63,10 +63,7 @@ class FailureDetector:
 
     def is_suspect(self, now: float, peer: bytes) -> bool:
         """Whether a peer is likely away: it failed last time, or is only remembered."""
-        known = self._table.peers.get(peer)
-        return bool(
-            peer in self.strikes or not known or now - self._table.heard[known.slot] >= limits.AGE
-        )
+        return peer in self.strikes or self._table.age(now, peer) >= limits.AGE
 
     def believes(self, now: float, entry: Entry) -> bool:
         """False for word of a silent peer from before we found it silent."""
@@ -78,12 +75,13 @@ class FailureDetector:
             return True
         return False
 
-    def to_ping(self) -> list[PeerRecord]:
+    def to_ping(self, *, checks: bool) -> list[PeerRecord]:
+        """The struck, now and then a silent peer, and with `checks` those that deaths earned."""
         table = self._table
         self.strikes = {peer: n for peer, n in self.strikes.items() if peer in table.peers}
         struck = (peer for peer in self.strikes if peer not in self._awaited)
         due = [table.peers[peer].record for peer in islice(struck, 2 * CHECKS_A_ROUND)]
-        if count := min(self._checks, CHECKS_A_ROUND):
+        if checks and (count := min(self._checks, CHECKS_A_ROUND)):
             self._checks -= count
             slots = table.slots()
             stalest = (k.record for k in table.at(slots[table.heard[slots].argsort()]))

@@ -26,6 +26,7 @@ class Link:
     similarity: float
     neighbour: Neighbour | None = None  # None until the first refresh
     refreshed: float = -math.inf
+    renew_by: float = -math.inf  # by then, a third of the lease that we gave has passed
     leased_until: float = -math.inf  # they choose us until then
     has_ours: bytes = b""  # the version of our fingerprint that they hold
     told: bool = False  # whether we have told them that we choose them
@@ -33,9 +34,13 @@ class Link:
 
 
 class Links:
-    """The links that we chose, and those that other peers chose and hold a lease on."""
+    """The links that we chose, and those that other peers chose and hold a lease on.
 
-    def __init__(self, table: PeerTable, chosen_changed: Callable[[], None]) -> None:
+    `chosen_changed` is told whether the better half of those chosen has gained a peer that was
+    never chosen before. A laptop that opens, or a stand-in for one that shut, is no such change.
+    """
+
+    def __init__(self, table: PeerTable, chosen_changed: Callable[[bool], None]) -> None:
         self._table = table
         self._chosen_changed = chosen_changed
         self.fingerprint = Fingerprint(b"")
@@ -47,6 +52,7 @@ class Links:
         # or refer others to it.
         self._distrusted: set[bytes] = set()
         self._unchosen: list[bytes] = []
+        self._ever_chosen = LruDict[None](2 * limits.LINKS)
         self._declined = LruDict[None](limits.LINKS)  # peers that turned us down
         self._fingerprints: tuple[list[bytes], Fingerprints] | None = None
 
@@ -115,6 +121,16 @@ class Links:
         new = sum(not link.told for link in self.chosen.values())
         return stalest[: max(REFRESHED, min(new, _NEW_AT_ONCE))]
 
+    def with_news(self, now: float) -> list[bytes]:
+        """What a resting peer refreshes: links that lack its fingerprint, or need a new lease."""
+        ours = self.fingerprint.version
+        due = (
+            peer
+            for peer, link in self.chosen.items()
+            if not link.told or link.has_ours != ours or link.renew_by <= now
+        )
+        return sorted(due, key=lambda peer: self.all[peer].refreshed)[:_NEW_AT_ONCE]
+
     def to_unlink(self) -> list[bytes]:
         unchosen, self._unchosen = self._unchosen, []
         return [peer for peer in unchosen if peer not in self.chosen]
@@ -149,7 +165,11 @@ class Links:
                 link.told = False
                 self._unchosen.append(peer)
         if chosen.keys() != self.chosen.keys():
-            self._chosen_changed()
+            better_half = list(chosen)[: (len(chosen) + 1) // 2]
+            self._chosen_changed(any(peer not in self._ever_chosen for peer in better_half))
+            for peer in chosen:
+                if peer not in self.chosen:
+                    self._ever_chosen[peer] = None
         self.chosen = chosen
         self.weakest = ranked[CHOSEN - 1][1].similarity if len(chosen) == CHOSEN else 0.0
         leased = [(peer, link) for peer, link in ranked[len(chosen) :] if link.leased_until > now]

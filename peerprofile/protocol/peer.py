@@ -40,9 +40,10 @@ from peerprofile.protocol.pace import Pace
 from peerprofile.protocol.peer_table import PeerTable
 from peerprofile.protocol.probe import Prober
 from peerprofile.protocol.records import Likes, PeerRecord
+from peerprofile.protocol.reuse import RecentVotes
 from peerprofile.protocol.sampling import Sample
 from peerprofile.protocol.swarm import SwarmSettings
-from peerprofile.protocol.trust import NEW_IN_COMMON, Standing, Trust
+from peerprofile.protocol.trust import LARGE_SWARM, NEW_IN_COMMON, Standing, Trust
 from peerprofile.protocol.vectors import length, pack_profile, unpack_profile
 from peerprofile.protocol.vicinity import VicinityGossip
 from peerprofile.taste.ballots import Ballot
@@ -50,6 +51,10 @@ from peerprofile.taste.fingerprint import Fingerprint
 from peerprofile.taste.items import Item
 
 _log = logging.getLogger("peerprofile")
+
+# A resting peer learns afresh once its likes are less similar than this to those that it settled
+# with, which takes about a tenth more of them.
+_SAME_TASTE = 0.95
 
 
 class Peer:
@@ -63,7 +68,7 @@ class Peer:
         self.table: PeerTable = PeerTable(swarm.dimensions, self.trust.likes_changed)
         self.detector = FailureDetector(self.table, random)
         self.sample = Sample(self.table, random)
-        self.links = Links(self.table, pace.wake)
+        self.links = Links(self.table, pace.links_changed)
         self.prober = Prober(self.table, self.links, self.sample, self.trust, random)
         self.vicinity = VicinityGossip(self.table, self.links, random)
         self.oja = Oja(swarm, random)
@@ -71,10 +76,13 @@ class Peer:
         self.ballot = Ballot.of(())
         self.overlap = Overlap(self.ballot)
         self.ballots = LruDict[Ballot]()  # recent live answers, which are never written to disk
+        self.recent_votes = RecentVotes()
         self.profile = bytes(swarm.dimensions)
         self.rounds = 0
         self._exact_profile = unpack_profile(self.profile)
         self._first_step = 0
+        self._settled_with = self.links.fingerprint
+        self._askers_to_tell: list[bytes] = []
 
     @property
     def likes(self) -> Likes:
@@ -87,7 +95,12 @@ class Peer:
         if ballot.version != self.ballot.version:
             self.ballot, self.overlap = ballot, Overlap(ballot)
             self.links.set_fingerprint(now, Fingerprint.of(likes))
-            self.pace.wake()
+            self.pace.hurry()
+            if self.links.fingerprint.similarity(self._settled_with) < _SAME_TASTE:
+                self.pace.wake()
+            if not self.pace.resting:
+                self._settled_with = self.links.fingerprint
+            self._askers_to_tell += self.recent_votes.take_askers(now)
             self.carrier.box.compare_with(self.overlap)
             self.carrier.signer.likes = ballot
 
@@ -97,7 +110,12 @@ class Peer:
 
     def follow_ups(self) -> list[Request]:
         """Requests that should not wait for the next round."""
-        return self.carrier.follow_ups(self.profile)
+        requests = self.carrier.follow_ups(self.profile)
+        if self._askers_to_tell:  # Any message shows them our new record.
+            untold = set(self._askers_to_tell) - {request.to.id for request in requests}
+            requests += self._to(sorted(untold), Ping(self.profile))
+            self._askers_to_tell = []
+        return requests
 
     def introduce(self, now: float, entries: Iterable[Entry]) -> None:
         """Peers from outside the protocol: seeds, and those remembered from an earlier run."""
@@ -115,21 +133,28 @@ class Peer:
     def round(self, now: float) -> list[Request]:
         self.rounds += 1
         self.links.lapse(now, self.trust.distrusted(now))
-        self._step()
+        if is_full := self.pace.begin_round():
+            self._step()
         self.carrier.round()
+        if resting := self.pace.resting:
+            targets = self.prober.promising() or (self.prober.unmeasured() if is_full else [])
+        else:
+            targets = self.prober.targets()
         probe = Probe(self.profile, self.links.fingerprint)
-        requests = [Request(target, probe) for target in self.prober.targets()]
-        for peer in self.links.to_refresh():
+        requests = [Request(target, probe) for target in targets]
+        for peer in self.links.with_news(now) if resting else self.links.to_refresh():
             requests += self._to([peer], self._refresh(now, peer))
         requests += self._to(self.links.to_unlink(), Unlink(self.profile))
-        if partner := self.sample.partner():
+        if is_full and (partner := self.sample.partner()):
             shuffle = Shuffle(self.profile, self.oja.phi.value, self.sample.offer(now))
             requests.append(Request(partner, shuffle))
-        if partner := self.vicinity.partner(self.profile):
+        # In a small swarm, the shuffles alone keep everyone known.
+        compares = not resting or (is_full and len(self.table) >= LARGE_SWARM)
+        if compares and (partner := self.vicinity.partner(self.profile)):
             theirs = self.table.peers[partner.id].profile
             told = self.vicinity.tell(now, partner.id, theirs)
             requests.append(Request(partner, Compare(self.profile, told, self._card(partner.id))))
-        requests += [self.ping(record) for record in self.detector.to_ping()]
+        requests += [self.ping(record) for record in self.detector.to_ping(checks=is_full)]
         # The table may hold a newer record than the sample does.
         known = self.table.peers
         return [Request(known[to.id].record if to.id in known else to, m) for to, m in requests]
@@ -138,7 +163,7 @@ class Peer:
         return Request(to, Ping(self.profile, self.carrier.card() if to.carries_ballots else None))
 
     def answer(self, now: float, sender: PeerRecord, message: Message) -> Message:
-        self._meet(now, sender, message)
+        self._meet(now, sender, message, sender)
         match message:
             case Probe():
                 self.links.consider(now, sender.id, message.fingerprint)
@@ -158,6 +183,7 @@ class Peer:
                 self._told(now, sender, message)
                 return Compare(self.profile, told, self._card(sender.id))
             case VoteRequest():
+                self.recent_votes.asked_by(now, sender.id)
                 held = message.have == self.ballot.version
                 return Vote(self.profile, None if held else self.ballot)
             case DigestRequest() | Fetch() | Withdraw():
@@ -169,7 +195,10 @@ class Peer:
         return Ping(self.profile, self._card(sender.id))
 
     def receive(self, now: float, request: Request, sender: PeerRecord, answer: Message) -> None:
-        self._meet(now, sender, answer)
+        known = self.table.peers.get(sender.id)
+        # An honest answer may be overtaken on its way by a newer record, which must then stand.
+        overtaken = known and request.to.serial <= sender.serial < known.record.serial
+        self._meet(now, sender, answer, known.record if known and overtaken else sender)
         match request.message, answer:
             case Probe(), Probe() as theirs:
                 if self.prober.measure(now, sender.id, theirs.fingerprint):
@@ -235,14 +264,16 @@ class Peer:
         self.table.heard -= missed
         for link in self.links.all.values():
             link.leased_until -= missed
-        self.pace.wake()
+            link.renew_by -= missed
+        self.recent_votes.forget_voters()
+        self.pace.hurry()
 
     def announce(self) -> list[Request]:
-        """Show a new record to the links. In a small swarm, show everyone, the silent too."""
-        ping, silent = Ping(self.profile), self.detector.silent
-        if len(self.table) + len(silent) > 2 * CYCLE:
-            return self._to(self.links.all, ping)
-        return self._to(self.table.peers, ping) + [Request(s.record, ping) for s in silent.values()]
+        """Show our record and card to the links. In a small swarm, show everyone known."""
+        known, silent = self.table.peers, self.detector.silent
+        if len(known) + len(silent) > 2 * CYCLE:
+            return [self.ping(known[peer].record) for peer in self.links.all if peer in known]
+        return [self.ping(each.record) for each in (*known.values(), *silent.values())]
 
     def leave(self) -> list[Request]:
         """Tell the links. In a small swarm, tell everyone: they all poll us."""
@@ -277,25 +308,26 @@ class Peer:
         if (link := self.links.all.get(peer)) is None:
             have = asked.fingerprint.version if asked and asked.fingerprint is not None else b""
             return Refresh(self.profile, have, vector, 0, 0, False)
-        link.told = peer in self.links.chosen
+        link.told, lease = peer in self.links.chosen, self.pace.lease
+        link.renew_by = now + lease / 3
         return Refresh(
             self.profile,
             have=link.fingerprint.version,
             vector=vector,
             degree=degree if link.neighbour else degree + link.similarity,
-            lease=self.pace.lease if link.told else 0,
+            lease=lease if link.told else 0,
             linked=True,
             entries=self.prober.refer_link(now, peer, link) if asked else (),
             fingerprint=None if link.has_ours == ours.version else ours,
             card=self._card(peer),
         )
 
-    def _meet(self, now: float, sender: PeerRecord, message: Message) -> None:
-        if not self.table:
-            self.pace.wake()
+    def _meet(self, now: float, sender: PeerRecord, message: Message, newest: PeerRecord) -> None:
+        if not self.table.peers:
+            self.pace.hurry()
         self.detector.answered(sender.id)
         self.vicinity.trim(self.profile)
-        self.table.meet(now, sender, message.profile)
+        self.table.meet(now, newest, message.profile)
         self.trust.check_likes(now, sender, message)
         if card := getattr(message, "card", None):
             self.carrier.see(now, sender, card)

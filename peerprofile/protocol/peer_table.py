@@ -3,6 +3,7 @@
 Each has a slot, and numbers are kept in columns, so that "who is nearest?" is one product.
 """
 
+import math
 from array import array
 from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass
@@ -117,6 +118,11 @@ class PeerTable:
         if len(self) <= count:
             return self.slots()
         return self._cosines(profile).argpartition(-count)[-count:]
+
+    def age(self, now: float, peer: bytes) -> float:
+        """The seconds since a peer last spoke for itself, as far as we know."""
+        known = self.peers.get(peer)
+        return now - self._heard[known.slot] if known else math.inf
 
     def entry(self, now: float, known: KnownPeer, similarity: float = 0) -> Entry:
         age = now - self._heard[known.slot] + _TRANSIT

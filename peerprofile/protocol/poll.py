@@ -19,6 +19,9 @@ from peerprofile.taste.ballots import Ballot
 DEADLINE = 3.0
 # The share of the deadline that the waves take. The rest is left for ranking.
 _POLLING_SHARE = 0.9
+# Resting peers speak seldom, so one that is unheard for this long may have shut its lid. If its
+# ballot is kept, it is waited for through one wave only.
+_UNHEARD_SECONDS = 60
 
 
 class Counted(NamedTuple):
@@ -27,6 +30,7 @@ class Counted(NamedTuple):
     voter: bytes
     ballot: Ballot
     date: int | None  # of a kept ballot; None for a live answer
+    reused: bool = False  # whether that answer was to an earlier poll
 
 
 class _Awaited(NamedTuple):
@@ -57,6 +61,8 @@ class Poll:
         )
         self._distrusted = peer.trust.distrusted(now)
         self.asked = 0
+        # Where everyone known votes, asking afresh is cheap, and a friend's news must not be late.
+        self._may_reuse = len(peer.table) > self.wanted
         self._reached = 0  # how far down the line we have gone
         self._wave_seconds = _POLLING_SHARE * deadline / limits.POLL_WAVES
         self._waves_left = limits.POLL_WAVES
@@ -119,6 +125,7 @@ class Poll:
         del self._awaited[voter.id]
         if self._peer.accepts_vote(now, voter, ballot):
             self._counted[voter.id] = Counted(voter.id, ballot, None)
+            self._peer.recent_votes.counted(now, voter.id, ballot.version)
         else:
             self._set_aside[voter.id] = Counted(voter.id, ballot, None)
             self._replacements += 1
@@ -143,8 +150,18 @@ class Poll:
         until = math.inf
         if peer.detector.is_suspect(now, record.id):
             until = now + (self._wave_seconds / 2 if kept else self._wave_seconds)
+        elif held and self._is_reusable(now, record, held):
+            self._counted[record.id] = Counted(record.id, held, None, reused=True)
+            return None
+        elif is_current and peer.table.age(now, record.id) > _UNHEARD_SECONDS:
+            until = now + self._wave_seconds
         self._awaited[record.id] = _Awaited(candidate, held, until)
         return Request(record, VoteRequest(peer.profile, held.version if held else b""))
+
+    def _is_reusable(self, now: float, voter: PeerRecord, held: Ballot) -> bool:
+        if not self._may_reuse or voter.id in self._distrusted:
+            return False
+        return self._peer.recent_votes.is_fresh(now, voter, held.version)
 
     def _count_kept(self, candidate: Candidate) -> bool:
         # Not `candidate.kept`: a like may have been taken back since the poll began.

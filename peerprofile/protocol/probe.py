@@ -1,6 +1,7 @@
 """Step 1: probes, which measure similarity, and the referrals that say whom to probe next."""
 
 from collections.abc import Sequence
+from itertools import islice
 from random import Random
 
 from peerprofile.protocol.links import CHOSEN, Link, Links
@@ -35,12 +36,24 @@ class Prober:
     def targets(self) -> list[PeerRecord]:
         if not self._links.fingerprint:
             return []
-        better = self._table.at(self._table.most_similar(4 * CHOSEN, self._links.weakest))
-        targets = [known.record for known in better if self._links.worth_probing(known)]
-        if targets and self._random.random() >= AT_RANDOM:
-            return targets[: WHILE_SHORT if len(self._links.chosen) < CHOSEN else 1]
+        if (promising := self.promising()) and self._random.random() >= AT_RANDOM:
+            return promising
         anyone = self._sample.anyone()
         return [anyone] if anyone else []
+
+    def promising(self) -> list[PeerRecord]:
+        """The best of the peers that seem more similar than our weakest link."""
+        if not self._links.fingerprint:
+            return []
+        better = self._table.at(self._table.most_similar(4 * CHOSEN, self._links.weakest))
+        targets = (known.record for known in better if self._links.worth_probing(known))
+        return list(islice(targets, WHILE_SHORT if len(self._links.chosen) < CHOSEN else 1))
+
+    def unmeasured(self) -> list[PeerRecord]:
+        """A random peer, unless probing it would tell us nothing new."""
+        anyone = self._sample.anyone() if self._links.fingerprint else None
+        known = self._table.peers.get(anyone.id) if anyone else None
+        return [anyone] if anyone and not (known and known.probed) else []
 
     def measure(self, now: float, peer: bytes, theirs: Fingerprint) -> bool:
         """Take in the answer to a probe. False if its referrer had overstated the similarity."""

@@ -108,7 +108,7 @@ class Trust:
 
     def check_likes(self, now: float, sender: PeerRecord, message: Message) -> None:
         """Take note of a fingerprint or ballot that its sender's record does not sign for."""
-        if isinstance(message, Probe | Refresh) and message.fingerprint is not None:
+        if isinstance(message, (Probe, Refresh)) and message.fingerprint is not None:
             signed_for = message.fingerprint.version == sender.likes.fingerprint
         elif isinstance(message, Vote) and message.ballot is not None:
             signed_for = message.ballot.version == sender.likes.ballot

@@ -45,7 +45,7 @@ class VicinityGossip:
 
     def trim(self, ours: bytes) -> None:
         table = self._table
-        if len(table) > limits.KNOWN_PEERS - limits.ENTRIES - 1:  # room for one message
+        if len(table.peers) > limits.KNOWN_PEERS - limits.ENTRIES - 1:  # room for one message
             self.trimmed = True
             nearest = table.nearest(ours, KEPT_NEAREST).tolist()
             table.keep(nearest + table.most_similar(KEPT_SIMILAR).tolist(), self._links.all)

@@ -225,7 +225,8 @@ def _describe(turnout: Turnout) -> dict[str, Any]:
     dated = dates and not turnout.clock_is_wrong
     return {
         "asked": turnout.asked,
-        "voters": len(turnout.voters) - len(dates),
+        "voters": len(turnout.voters) - len(dates) - turnout.reused,
+        "reused": turnout.reused,
         "absent": len(dates),
         "radius": math.ceil(round(turnout.radius * 1e4, 6)) / 1e4,
         "cut_short": turnout.cut_short,

@@ -35,6 +35,7 @@ class Turnout:
     company: Company
     keeps_ballots: bool = False  # whether any member, or any of these voters, has signed one for us
     clock_is_wrong: bool = False
+    reused: int = 0  # voters whose answers to an earlier poll were counted again
     companions: Sequence[Voter] = ()  # those of the voters whom the list is also for
 
 

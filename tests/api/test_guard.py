@@ -31,7 +31,9 @@ async def test_every_route_with_data_needs_the_token(daemon):
     public = {"/healthz", "/readyz", "/metrics", "/openapi.json"}
     token = token_of(daemon)
     for route in routes.table():
-        if route.path not in public:
+        if route.path.startswith("/lists/{secret}/"):  # Radarr sends no token: the URL is the key
+            assert await call(daemon, f"GET {route.path.format(secret=token.split()[1])}") == 404
+        elif route.path not in public:
             assert await call(daemon, f"{route.method} {route.path}") == 401, route
     for wrong in ("", "Bearer", "Bearer é", token[:-1], token + "x", token.split()[1]):
         assert await call(daemon, "POST /v1/rate", Authorization=wrong) == 401

@@ -58,7 +58,7 @@ def test_seeds(seed, examine):
     assert "refused our secret" in examine("problem", *join, secret="some other long secret")
     assert "Set PEERPROFILE_SECRET" in examine("problem", *join)
     assert "not a peer port" in examine("problem", "--join", api, secret=SECRET)
-    assert "mistyped or cut short" in examine("problem", "--join", seed.invite[:-3])
+    assert "cut short or mistyped" in examine("problem", "--join", seed.invite[:-3])
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         dead = ("--join", f"127.0.0.1:{silent.getsockname()[1]}")

@@ -52,12 +52,14 @@ def test_twelve_processes_recommend_and_outlive_the_first(processes, tmp_path):
         wait_for(lambda: log().count("The local API is at") == starts)
 
     def hears_of(number, alive):
-        expected = set().union(*map(likes, alive)) - likes(number)
+        """Those that are not alive vote with their kept ballots."""
+        expected = set().union(*map(likes, range(12))) - likes(number)
 
         def offered():
-            items = {i["item"] for i in cli_json("recommend", "-n", 99, *data(number))["items"]}
+            answer = cli_json("recommend", "-n", 99, *data(number))
+            items = {i["item"] for i in answer["items"]}
             assert not items & likes(number)
-            return items == expected
+            return items == expected and answer["voters"] == len(alive) - 1
 
         wait_for(offered)
 
@@ -72,6 +74,8 @@ def test_twelve_processes_recommend_and_outlive_the_first(processes, tmp_path):
     for_each(lambda number: hears_of(number, range(12)), range(12))
     before = cli_json("status", *data(0))["id"], cli_json("ratings", *data(0))
 
+    for number in range(1, 12):  # until each has written the first's ballot to its disk
+        wait_for((tmp_path / f"peer-{number}" / "ballots" / before[0][:16]).exists)
     first.kill()
     assert "No daemon is running" in error_line("status", *data(0))
     cli("rate", "Own 0 (2000)", 1, *data(0))  # works with no daemon

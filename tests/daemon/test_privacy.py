@@ -7,6 +7,7 @@ import msgpack
 
 from peerprofile.net import keys
 from peerprofile.net.http.client import HttpClient
+from peerprofile.protocol.messages import Request, VoteRequest
 from peerprofile.taste.ballots import Ballot, hashed_keys
 from peerprofile.taste.fingerprint import Fingerprint
 from peerprofile.taste.items import Item
@@ -71,9 +72,11 @@ async def test_nothing_leaves_but_256_likes_without_stars(daemons):
         rounds = ann.status()["rounds"]
         await until(lambda: all(knows(other, ann) for other in others) and ann.status()["links"])
         await until(lambda: ann.status()["rounds"] > rounds + 8)
-        for daemon in (ann, *others):
-            daemon.node.peer.ballots.clear()  # so that the ballot is sent again
-            await recommended(daemon)
+        await until(lambda: all(o.node.peer.carrier.box.vote_of(ann.node.peer.id) for o in others))
+        await asyncio.gather(*map(recommended, (ann, *others)))
+        for other in others:  # as if they held nothing of hers, so that the ballot is sent again
+            record = ann.node.transport.sealer.record
+            await other.node.exchange(Request(record, VoteRequest(other.node.peer.profile, b"")))
 
     await everyone_asks()
     await daemons.stop(ann)
@@ -88,6 +91,10 @@ async def test_nothing_leaves_but_256_likes_without_stars(daemons):
             sent[name].append(value)
     assert set(sent["kind"]) >= {"probe", "refresh", "shuffle", "compare", "poll", "vote", "leave"}
     assert set(sent) <= FIELDS
+    # She carries the others' signed ballots too, and those are their word.
+    signed = [msgpack.unpackb(each[64:]) for ballots in sent["ballots"] for each in ballots]
+    sent["ballots"] = [ballot for ballot in signed if ballot[0] == ann.node.peer.id]
+    assert sent["ballots"] and all(ballot[6] == sent["ballot"][0] for ballot in sent["ballots"])
     everything = msgpack.packb(sent)
     for item in DISLIKES + PRIVATE + UNRATED:
         assert not any(part in everything for part in (item.title.encode(), *hashed_keys(item)))
@@ -102,11 +109,12 @@ async def test_nothing_leaves_but_256_likes_without_stars(daemons):
     assert {tuple(read_record(signed).likes) for signed in sent["from"]} == {versions}
 
 
-async def test_a_ballot_that_is_not_recommended_never_reaches_the_disk(daemons):
+async def test_an_unsigned_ballot_that_is_not_recommended_never_reaches_the_disk(daemons):
     ann = await daemons.start("ann", {"Heat (1995)": 5})
-    ben = await daemons.start("ben", [Rating(item, 5) for item in LIKES[:20]], join=ann)
+    likes = [Rating(item, 5) for item in LIKES[:20]]
+    ben = await daemons.start("ben", likes, join=ann, absentee=False)
     await until(lambda: knows(ann, ben))
     listed = await recommended(ann)
     await daemons.stop(ann)
-    on_disk = b"".join(file.read_bytes() for file in ann.folder.path.iterdir())
+    on_disk = b"".join(file.read_bytes() for file in ann.folder.path.rglob("*") if file.is_file())
     assert {item.name for item in LIKES if item.name.encode() in on_disk} == listed != set()

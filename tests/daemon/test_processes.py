@@ -35,7 +35,7 @@ async def test_a_query_answers_on_time_when_half_have_died_or_hung(daemons, proc
         await daemons.start(name, HEAT | {name: 5}, dead.invite, deadline=3)
         for name in ("asker", "a", "b")
     ]
-    await until(lambda: asker.status()["links"] == 4)
+    await until(lambda: asker.status()["links"] == len(asker.node.peer.carrier.box.votes()) == 4)
     # So that nothing but the query's own deadline can end the wait.
     monkeypatch.setattr(limits, "EXCHANGE_SECONDS", 600)
     dead.kill()
@@ -43,8 +43,8 @@ async def test_a_query_answers_on_time_when_half_have_died_or_hung(daemons, proc
     started = time.monotonic()
     answer = await asyncio.wait_for(asker.recommend(Query()), 2 * asker.settings.deadline)
     print(f"answered in {time.monotonic() - started:.2f} s")
-    assert {item["item"] for item in answer["items"]} == {"a", "b"}
-    assert answer["voters"] == 2 < answer["asked"]
+    assert {item["item"] for item in answer["items"]} == {"a", "b", "dead", "hung"}
+    assert answer["voters"] == answer["absent"] == 2 < answer["asked"]
 
 
 async def test_a_silent_voter_is_replaced_by_the_next(daemons, monkeypatch):

@@ -28,8 +28,10 @@ def taste(name):
 
 
 async def swarm(daemons, names):
-    members = [await daemons.start(names[0], taste(names[0]))]
-    members += [await daemons.start(name, taste(name), join=members[0]) for name in names[1:]]
+    """Nobody signs an absentee ballot, so that only those who run can vote."""
+    members = [await daemons.start(names[0], taste(names[0]), absentee=False)]
+    for name in names[1:]:
+        members.append(await daemons.start(name, taste(name), join=members[0], absentee=False))
     await until(lambda: all(m.status()["links"] == len(names) - 1 for m in members))
     await until(lambda: all(m.status()["profile"] for m in members))
     return members
@@ -48,7 +50,7 @@ async def test_all_peers_restart_without_the_seed_and_resume_their_profiles(daem
         # The last comes back at a new port.
         moved = {"listen": "localhost:0"} if name == NAMES[-1] else {}
         # No round runs yet, since one could move the profile before it is compared.
-        restarted.append(daemon := await daemons.open(name, **moved))
+        restarted.append(daemon := await daemons.open(name, absentee=False, **moved))
         assert np.array_equal(daemon.node.peer.oja.x, before.node.peer.oja.x)
         assert daemon.status()["profile"] == before.status()["profile"] is not None
         assert daemon.node.bootstrap.outcomes == {founder.site.listening: "unreachable"}
@@ -104,9 +106,12 @@ async def test_with_nobody_reachable_the_last_list_is_shown_with_its_age(daemons
     assert abs(last["made"] - time.time()) < 600
     state.write(ann.folder, {"last list": last | {"made": last["made"] - 2 * 86_400}})
 
-    ann = await daemons.start("ann", api="127.0.0.1:0")
+    ann = await daemons.start("ann", api="127.0.0.1:0", absentee=False)
     stale = await ann.recommend(Query())
-    assert (stale["items"], stale["voters"], stale["age"] // 86_400) == (fresh["items"], 0, 2)
+    assert (stale["voters"], stale["age"] // 86_400) == (0, 2)
+    for was, now in zip(fresh["items"], stale["items"], strict=True):
+        assert now["liked_by"] == []  # no name is saved beside an item
+        assert now | {"liked_by": was["liked_by"], "reason": was["reason"]} == was
     give(ann.folder.path, {"Ben's Own (2000)": 2})
     said = (await asyncio.to_thread(cli, "recommend", "--data", ann.folder.path)).stdout
     assert "your last list, from 2 days ago" in said

@@ -6,7 +6,7 @@ import pytest
 
 from peerprofile.recommender.query import Query
 from tests.support.cli import cli, cli_json, error_line
-from tests.support.daemons import knows, recommended, until
+from tests.support.daemons import give, knows, recommended, until
 from tests.support.sockets import ask, member_of, post, record
 from tests.support.wire import POLL, Member
 
@@ -87,7 +87,12 @@ async def test_a_blocked_member_is_neither_asked_nor_answered(daemons, friends):
     ann = await daemons.start("ann")
     await until(lambda: ann.status()["rounds"] > 10 and knows(ann, cat) and knows(ben, cat))
     assert not knows(ann, ben)  # though Cat tells of him
-    assert await recommended(ann) == await recommended(ben) == {"Alien (1979)"}
+    assert await recommended(ann) == {"Alien (1979)"}
+    give(ann.folder.path, {"Liked Since (2001)": 5})
+    assert "Liked Since (2001)" in await recommended(cat)
+    # He keeps the ballot that he was given before, and gets nothing later.
+    assert "Liked Since (2001)" not in await recommended(ben)
+    assert (await ben.recommend(Query()))["voters"] == 1
     await until(lambda: ann.status()["refused"].get("blocked"))
     await command(ann, "unblock", ben.status()["id"][:8])
     await until(lambda: knows(ann, ben))
@@ -146,7 +151,7 @@ async def test_the_json_of_the_commands(daemons, friends, tmp_path):
     [item] = answer["items"]  # not the one that she dislikes
     assert (item["item"], item["title"]) == ("Amélie (2001)", "Amélie (2001)")
     assert (item["votes"], item["because"]) == (1, []) and item["score"] > 0
-    assert "1 nearby peer likes it\n" in (await command(ann, "recommend")).stdout
+    assert f"{peer['id'][:8]} likes this\n" in (await command(ann, "recommend")).stdout
 
 
 async def test_being_alone_with_no_ratings_is_no_error(daemons):

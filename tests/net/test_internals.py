@@ -20,5 +20,5 @@ async def test_a_part_that_has_gone_is_named(daemons, monkeypatch, kind, part):
         delattr(self, part)
 
     monkeypatch.setattr(kind, "__init__", without_it)
-    with pytest.raises(PeerprofileError, match=f"has no {kind.__name__}.{part}, .* pip install"):
+    with pytest.raises(PeerprofileError, match=f"has no {kind.__name__}.{part}, .*`pip install"):
         await daemons.start("ann")

@@ -140,7 +140,7 @@ def test_a_distrusted_peer_is_not_probed_and_is_polled_last():
     # It is the most similar peer known and has no link, which is what a probe looks for.
     asked = [request for _ in range(20) for request in peer.round(0)]
     assert sum(isinstance(message, Probe) and to == mirror.record for to, message in asked) < 5
-    assert Poll(peer, 0).line[-1] == mirror.record
+    assert Poll(peer, 0).line[-1].record == mirror.record
 
 
 def test_old_records_in_gossip_do_not_frame_an_honest_peer():
@@ -172,3 +172,15 @@ def test_a_short_profile_is_not_near_everyone():
     table.meet(0, neighbour.record, near)
     table.meet(0, liar.record, short)
     assert [known.record for known in table.at(table.nearest(ours, 1))] == [neighbour.record]
+
+
+def test_an_answer_that_is_overtaken_by_a_newer_record_does_not_frame_its_sender():
+    simulator = acquainted(56)
+    asker, rater, *_ = simulator.up()
+    for number in range(3):
+        request = asker.peer.ping(old := rater.record)
+        simulator.rate(rater, liking(f"Film {number} (2026)"))
+        asker.peer.answer(0, rater.record, request.message)
+        asker.peer.receive(0, request, old, request.message)
+    assert asker.peer.table.peers[rater.peer.id].record is rater.record
+    assert asker.peer.trust.standing(0, rater.peer.id) is Standing.RATING

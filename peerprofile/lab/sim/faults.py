@@ -93,9 +93,9 @@ def kill_half(simulator: Simulator) -> list[Member]:
 
 
 def dead_share(simulator: Simulator, voters: int = limits.VOTERS) -> float:
-    """Of the entries in the living peers' vicinities."""
-    vicinities = (Poll(m.peer, simulator.now, voters).line[:voters] for m in simulator.up())
-    return fmean(not simulator.members[c.id].up for vicinity in vicinities for c in vicinity)
+    """Of the peers that the living would ask. A kept ballot is counted without asking anyone."""
+    lines = (Poll(m.peer, simulator.now, voters).line[:voters] for m in simulator.up())
+    return fmean(not simulator.members[c.id].up for line in lines for c in line if c.record)
 
 
 def newcomers(trial: Trial, simulator: Simulator, likes: dict[str, int]) -> dict[int, list[float]]:

@@ -4,8 +4,10 @@ A peer is handed its own shared likes, one member to join through, and messages.
 one result.
 """
 
+import gc
 import heapq
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import count
@@ -71,6 +73,19 @@ class Member:
     lie: Callable[["Member", "Member", Message], Letter] | None = None
     traffic: int = 0  # bytes of messages, sent and received
     messages: int = 0
+    unanswered: int = 0  # requests that reached nobody
+
+
+@contextmanager
+def no_collections() -> Iterator[None]:
+    """A swarm makes no cycles as it runs, and each of the collector's sweeps of it takes seconds."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class Simulator:
@@ -134,6 +149,14 @@ class Simulator:
             )
         self._wake(member)
 
+    def set_awake(self, member: Member, awake: bool) -> None:
+        """Open or shut the lid. A daemon that wakes announces itself, and shuts without a word."""
+        woke, member.up = awake and not member.up, awake
+        if woke:
+            member.peer.wake_after(0)  # the virtual clock has gone on, so it missed nothing
+            self._send(member, member.peer.announce())
+            self._wake(member)
+
     def after(self, seconds: float, action: Callable[..., None], *arguments: Any) -> None:
         """Have something happen during a later `run`."""
         heapq.heappush(self._events, (self.now + seconds, next(self._order), action, arguments))
@@ -143,15 +166,16 @@ class Simulator:
 
     def run(self, seconds: float, progress: Callable[[float], None] | None = None) -> None:
         """Unless peers slow down, a second is a round."""
-        start = self.now
-        for step in range(1, 101):
-            end = start + seconds * step / 100
-            while self._events and self._events[0][0] <= end:
-                self.now, _, action, arguments = heapq.heappop(self._events)
-                action(*arguments)
-            self.now = end
-            if progress:
-                progress(step / 100)
+        start, events = self.now, self._events
+        with no_collections():
+            for step in range(1, 101):
+                end = start + seconds * step / 100
+                while events and events[0][0] <= end:
+                    self.now, _, action, arguments = heapq.heappop(events)
+                    action(*arguments)
+                self.now = end
+                if progress:
+                    progress(step / 100)
 
     def poll(self, member: Member, voters: int | None = None, radius: float | None = None) -> Poll:
         """Drive one poll to its end, on a clock of its own: the swarm stands still meanwhile."""
@@ -213,7 +237,8 @@ class Simulator:
             self.after(self._delay(), self._arrive, member, request, deadline)
 
     def _spell(self, member: Member, *, awake: bool) -> None:
-        member.up, share = awake, self.conditions.awake
+        self.set_awake(member, awake)
+        share = self.conditions.awake
         mean = SPELL if awake else SPELL * (1 - share) / share
         self.after(
             self._random.expovariate(1 / mean), partial(self._spell, member, awake=not awake)
@@ -242,15 +267,17 @@ class Simulator:
 
     def _wake(self, member: Member) -> None:
         """Do what a daemon does after each event: follow it up, and cut a long pause short."""
-        if member.up:
-            self._send(member, member.peer.follow_ups())
+        if member.up and (follow_ups := member.peer.follow_ups()):
+            self._send(member, follow_ups)
         if member.peer.pace.pause < self._timers[member][1]:
             self._set_timer(member)
 
     def _exchange(self, asker: Member, request: Request) -> Letter | None:
         other = self.members[request.to.id]
-        question = self._carry(asker, other, request.message)
-        return question and self._carry(other, asker, other.peer.answer(self.now, *question))
+        if not (question := self._carry(asker, other, request.message)):
+            asker.unanswered += asker.up
+            return None
+        return self._carry(other, asker, other.peer.answer(self.now, *question))
 
     def _carry(self, sender: Member, recipient: Member, message: Message) -> Letter | None:
         if not self._connected(sender, recipient) or self._random.random() < self.conditions.loss:
@@ -273,4 +300,4 @@ class Simulator:
         return one.up and other.up and one.side == other.side
 
     def _delay(self) -> float:
-        return self.conditions.delay * self._random.uniform(0.5, 1.5)
+        return self.conditions.delay * (0.5 + self._random.random())

@@ -97,14 +97,14 @@ class NatTraversal:
                 self._due.set()
 
     async def _stay_reachable(self, quickest: float) -> None:
-        pause = quickest
+        pause, at_ease = quickest, False
         while True:
-            at_ease = False
+            is_routine, at_ease = at_ease and self._checked == self._situation(), False
             self._due.clear()
             self._checked = self._situation()
             if not self._members():
                 pause = max(quickest, 0.5)
-            elif not (await self._check() and await self._arrange()):
+            elif not (await self._check(is_routine) and await self._arrange()):
                 pause = min(2 * pause, 30)
             elif not self.needs_relay():
                 at_ease, pause = True, quickest
@@ -131,11 +131,16 @@ class NatTraversal:
             proven or max(map(reach_of, filter(_could_relay, members)), default=None),
         )
 
-    async def _check(self) -> bool:
+    async def _check(self, is_routine: bool = False) -> bool:
         """Ask members where they can reach us. False if they must be asked again."""
         advertiser = self._advertiser
         ask = partial(ask_to_dial_back, self._transport.client, advertiser)
-        answers = await asyncio.gather(*map(ask, self._best_placed()[:_WITNESSES]))
+        witnesses = self._best_placed()[:_WITNESSES]
+        # One witness is enough to say that nothing has changed.
+        first = await ask(witnesses[0]) if is_routine and advertiser.reached else None
+        if first and set(first.reached) == set(advertiser.reached or ()):
+            return True
+        answers = await asyncio.gather(*map(ask, witnesses))
         if not (verdicts := [verdict for verdict in answers if verdict]):
             return False
         reached = {address for verdict in verdicts for address in verdict.reached}

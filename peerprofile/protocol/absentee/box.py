@@ -4,7 +4,13 @@ from collections.abc import Iterator
 from hashlib import blake2b
 
 from peerprofile import limits
-from peerprofile.protocol.absentee.ballot import AbsenteeBallot, BallotError, handle, is_empty
+from peerprofile.protocol.absentee.ballot import (
+    HANDLE_BYTES,
+    AbsenteeBallot,
+    BallotError,
+    handle,
+    is_empty,
+)
 from peerprofile.protocol.absentee.calendar import Calendar
 from peerprofile.protocol.absentee.roster import Member, Roster
 from peerprofile.protocol.overlap import Overlap
@@ -67,6 +73,17 @@ class BallotBox:
             self._similarities[key] = self._overlap.similarity(ballot)
         return self._similarities[key]
 
+    def without_stale(self, stamps: list[bytes]) -> list[bytes]:
+        """Leaves out those whose ballots we hold, or have dropped and have no room for."""
+        members, held, has_room = self._roster.members, self.ballots, self.has_room
+        return [
+            stamp
+            for stamp in stamps
+            if not (member := members.get(key := stamp[:HANDLE_BYTES]))
+            or member.mark != stamp
+            or (key not in held and (has_room or is_empty(stamp)))
+        ]
+
     def wants(self, stamp: bytes) -> bool:
         """Whether to fetch the ballot of this stamp, even if its owner's taste is far from ours."""
         if (key := handle(stamp)) in self._blocked:
@@ -77,8 +94,11 @@ class BallotBox:
             return stamp > member.mark
         return stamp >= member.mark and (self.has_room or is_empty(stamp))
 
-    def take(self, ballot: AbsenteeBallot) -> None:
-        """Keep another member's ballot, if there is a place for it. Raises BallotError."""
+    def take(self, ballot: AbsenteeBallot, *, trim: bool = True) -> None:
+        """Keep another member's ballot, if there is a place for it. Raises BallotError.
+
+        A caller with many ballots saves time by trimming once, after the last.
+        """
         key, calendar = handle(ballot.owner), self._calendar
         if key in self._blocked:
             raise BallotError("blocked")
@@ -96,8 +116,16 @@ class BallotBox:
             if ballot.size or ballot.name:  # a withdrawal leaves us the name that we knew
                 self._roster.rename(member, ballot.name)
         self.put(ballot)
-        while len(self._with_likes) > limits.KEPT_BALLOTS or self._bytes > limits.KEPT_BYTES:
-            self.drop(self._least_wanted())
+        if trim:
+            self.trim()
+
+    def trim(self) -> None:
+        """Drop the least wanted ballots until the rest fit."""
+        if self._is_overfull():
+            for key in self._least_wanted_first():
+                self.drop(key)
+                if not self._is_overfull():
+                    return
 
     def put(self, ballot: AbsenteeBallot) -> None:
         self.drop(key := handle(ballot.owner))
@@ -142,11 +170,18 @@ class BallotBox:
             del members[newest]
         return self._roster.enrol(peer)
 
-    def _least_wanted(self) -> bytes:
-        by_seniority = [key for key in self._roster.members if key in self.ballots]
-        contested = [
-            key for key in by_seniority[limits.SENIOR_BALLOTS :] if key in self._with_likes
-        ]
-        if not contested:  # the seniors alone take too many bytes
-            return by_seniority[-1]
-        return min(reversed(contested), key=lambda key: self.similarity(self.ballots[key]))
+    def _is_overfull(self) -> bool:
+        return len(self._with_likes) > limits.KEPT_BALLOTS or self._bytes > limits.KEPT_BYTES
+
+    def _least_wanted_first(self) -> list[bytes]:
+        ballots, known = self.ballots, self._similarities
+        by_seniority = list(filter(ballots.__contains__, self._roster.members))
+        seniors, others = (
+            by_seniority[: limits.SENIOR_BALLOTS],
+            by_seniority[limits.SENIOR_BALLOTS :],
+        )
+        contested = filter(self._with_likes.__contains__, reversed(others))
+        for key in self._with_likes - known.keys():
+            self.similarity(ballots[key])
+        # The seniors go too, if they alone take too many bytes.
+        return sorted(contested, key=known.__getitem__) + seniors[::-1]

@@ -22,6 +22,7 @@ from peerprofile.protocol.absentee.ballot import (
     AbsenteeBallot,
     BallotError,
     handle,
+    is_empty,
     read_ballot,
     split,
 )
@@ -92,6 +93,7 @@ class Carrier:
         self._links = links
         self._random = random
         self.id = bytes(keeping.key.verify_key)
+        self._handle = handle(self.id)
         self.swarm_id = keeping.swarm_id
         self.read = partial(keeping.read, keeping.swarm_id)
         self.calendar = Calendar(keeping.clock)
@@ -116,6 +118,8 @@ class Carrier:
 
     def follow_ups(self, profile: bytes) -> list[Request]:
         self._notice_changes()
+        if not self._outbox:
+            return []
         outbox, self._outbox = self._outbox, []
         return [Request(to, message(profile)) for to, message in outbox]
 
@@ -145,7 +149,7 @@ class Carrier:
     def withdraw(self, profile: bytes, members: Iterable[PeerRecord]) -> list[Request]:
         """Take our ballot back for good, before leaving the swarm. Gives whom to tell."""
         self.signer.is_leaving = True
-        self.box.drop(handle(self.id))
+        self.box.drop(self._handle)
         if (withdrawal := self.signer.last) and not withdrawal.says(WITHDRAWAL):
             withdrawal = self.signer.sign(WITHDRAWAL)
         if not withdrawal:
@@ -201,7 +205,7 @@ class Carrier:
                 del partner.wanted[: max(1, delivery.handled)]
             case _:
                 return
-        if not any(handle(stamp) == handle(self.id) for stamp in partner.wanted[:1]):
+        if not any(handle(stamp) == self._handle for stamp in partner.wanted[:1]):
             self._checked()
         self._go_on(now, sender, partner)
 
@@ -225,10 +229,10 @@ class Carrier:
 
     def _choose(self, stamps: list[bytes]) -> list[bytes]:
         """The stamps to fetch: our own, then updates, then those of members new to us."""
-        members, ours = self.roster.members, handle(self.id)
+        members, ours = self.roster.members, self._handle
         known, unknown = list[bytes](), list[bytes]()
-        for stamp in stamps:
-            is_known = handle(stamp) in members or handle(stamp) == ours
+        for stamp in self.box.without_stale(stamps):
+            is_known = (key := handle(stamp)) in members or key == ours
             if not is_known or self._wants(stamp):
                 (known if is_known else unknown).append(stamp)
         known.sort(key=lambda stamp: (handle(stamp) != ours, handle(stamp) not in self.box.ballots))
@@ -241,17 +245,18 @@ class Carrier:
         unknown.reverse()
         if self.roster.is_full:
             unknown = [stamp for stamp in unknown if handle(stamp) in similar]
-        wanted = [stamp for stamp in unknown if self.box.wants(stamp)][: limits.KEPT_BALLOTS]
+        fitting = unknown if self.box.has_room else filter(is_empty, unknown)
+        wanted = [stamp for stamp in fitting if self.box.wants(stamp)][: limits.KEPT_BALLOTS]
         return known + list(dict.fromkeys(wanted + unknown[:_TRIED_WHEN_FULL]))
 
     def _wants(self, stamp: bytes) -> bool:
-        if handle(stamp) == handle(self.id):
+        if handle(stamp) == self._handle:
             return stamp > self.signer.highest
         return self.box.wants(stamp)
 
     def _is_new(self, stamp: bytes) -> bool:
         """Whether a stamp that we chose is still worth fetching: another partner may be quicker."""
-        is_known = handle(stamp) in self.roster.members or handle(stamp) == handle(self.id)
+        is_known = (key := handle(stamp)) in self.roster.members or key == self._handle
         return not is_known or self._wants(stamp)
 
     def _deliver(self, to: PeerRecord, handles: bytes) -> tuple[tuple[bytes, ...], int]:
@@ -267,18 +272,21 @@ class Carrier:
 
     def _take_all(self, carrier: PeerRecord, ballots: tuple[bytes, ...]) -> None:
         self.roster.turn += 1
+        has_taken = False
         for signed in ballots:
             try:
                 if (ballot := self.read(signed)).owner == self.id:
                     self.signer.found_ours(ballot)
                     self.update_ours()
                     continue
-                self.box.take(ballot)
-                if not self.calendar.is_wrong:
-                    self.calendar.last_good = self.calendar.now()
+                self.box.take(ballot, trim=False)
+                has_taken = True
             except BallotError as error:
                 _log.debug("Refused a ballot from peer %s: %s.", carrier.id.hex()[:8], error)
                 self._keeping.refused(f"{error} ballot")
+        self.box.trim()
+        if has_taken and not self.calendar.is_wrong:
+            self.calendar.last_good = self.calendar.now()
 
     def _note(self, sender: PeerRecord, card: Card) -> None:
         member = self.roster.members.get(handle(sender.id))
@@ -315,4 +323,4 @@ class Carrier:
         return self._epoch + self.box.changes.to_bytes(4)
 
     def _is_small_swarm(self) -> bool:
-        return len(self._table) < LARGE_SWARM
+        return len(self._table.peers) < LARGE_SWARM

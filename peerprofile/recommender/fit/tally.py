@@ -18,6 +18,7 @@ from peerprofile.recommender.fit.bridges import Claim, Entry, believed
 from peerprofile.recommender.history import History
 from peerprofile.taste.ballots import Ballot, hashed_key, hashed_keys, open_item, title_of
 from peerprofile.taste.items import KINDS, YEARS, Item
+from peerprofile.taste.matching import is_opaque
 from peerprofile.taste.titles import NUMBER_WORDS, number_style
 
 Indices = NDArray[np.intp]
@@ -181,9 +182,11 @@ class Tally:
 
     def _near(self, history: History, rated: Indices) -> Iterator[tuple[int, int]]:
         """The columns that are a rating with another year, subtitle, kind or order of authors."""
+        if all(map(is_opaque, history.items)):  # a bare id is near to nothing
+            return
         entry_of_column = self._samples(last=True)
         columns = np.argsort(-self.votes, kind="stable")[:_NEAR_COLUMNS]
-        columns = columns[rated[columns] < 0] if history.ratings else columns[:0]
+        columns = columns[rated[columns] < 0]
         for column, entry in zip(columns.tolist(), entry_of_column[columns].tolist(), strict=True):
             if not history.seen.may_hold(title_of(self._packed[entry])):
                 continue

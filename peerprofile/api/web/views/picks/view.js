@@ -12,7 +12,7 @@ import { onRadiusChange, radius, updateRadius } from "./radius.js";
 const BATCH = 20;
 const MOST_ITEMS = 1000;
 const RETRY_SECONDS = 30;
-const NO_ANSWER = { items: [], from_friends: [], crowds: [], like: [], with: [], asked: 0, absent: 0, age: null, advice: [] };
+const NO_ANSWER = { items: [], from_friends: [], crowds: [], like: [], with: [], asked: 0, reused: 0, absent: 0, age: null, advice: [] };
 
 const list = $("recommendations");
 let status;
@@ -109,6 +109,7 @@ function heading() {
 function turnout() {
   const parts = [
     answer.asked > 0 && `${answer.voters} of ${answer.asked} answered`,
+    answer.reused > 0 && `${answer.reused} unchanged since last asked`,
     answer.absent > 0 && `${answer.absent} counted while away`,
     answer.crowds.length > 0 && counted(answer.crowds.length, "crowd"),
   ];
