@@ -4,8 +4,12 @@ import os
 import subprocess
 import sys
 
-USUAL = ("exchange", "query", "absentee", "footprint", "traffic", "scale")
-ON_REQUEST = ("faults", "real_swarm", "importing", "page")
+USUAL = (
+    *("exchange", "query", "choosing", "absentee", "crowd", "importing", "syncing", "page"),
+    *("footprint", "battery", "traffic", "newcomer", "lab_speed", "scale"),
+)
+# These need PEERPROFILE_MOVIELENS.
+ON_REQUEST = ("faults", "real_swarm", "crowd_quality", "movie_night", "matching")
 
 
 def main() -> None:

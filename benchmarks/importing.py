@@ -12,9 +12,10 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
+from benchmarks import release
+from benchmarks.release import CHECKOUT
 from benchmarks.rows import ratio
 
-CHECKOUT, RELEASE = Path(__file__).parents[1], "661bcee"
 RUNS = 5
 _WORDS = ("Night", "River", "Amélie", "of the", "Last", "Summer", "King", "Stone", "II", "House")
 _GENRES = ("Action", "Comedy", "Crime", "Drama", "Family", "Horror", "Music", "Sci-Fi", "War")
@@ -82,7 +83,7 @@ def measure(root: Path, file: Path) -> tuple[float, int]:
     """The CPU seconds and peak memory of one import into an empty store, by the code in root."""
     with tempfile.TemporaryDirectory() as data:
         command = [sys.executable, "-m", "peerprofile_cli", "import", file, "--data", data]
-        env = os.environ | {"PYTHONPATH": f"{root}{os.pathsep}{root / 'cli'}"}
+        env = release.environment(root)
         # Both run from compiled files, as they do once installed.
         env |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(file.parent / "compiled")}
         quiet = subprocess.DEVNULL
@@ -109,11 +110,9 @@ def compare(name: str, released: Path, folder: Path) -> None:
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as released, tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=CHECKOUT)
-        subprocess.run(["tar", "-x", "-C", released], input=archive, check=True)
+    with release.released() as released, tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[1:] or FORMATS:
-            compare(name, Path(released), Path(folder))
+            compare(name, released, Path(folder))
 
 
 if __name__ == "__main__":

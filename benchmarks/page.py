@@ -3,7 +3,6 @@
 Each version has a peer with one friend. They take turns, so that a busy machine slows both.
 """
 
-import os
 import random
 import shutil
 import subprocess
@@ -18,11 +17,11 @@ from statistics import median
 
 from playwright.sync_api import Browser, sync_playwright
 
-from benchmarks import rows
+from benchmarks import release, rows
+from benchmarks.release import CHECKOUT
 from peerprofile.client import Client
 from peerprofile.store.folder import Folder
 
-CHECKOUT, RELEASE = Path(__file__).parents[1], "661bcee"
 RATINGS = 20_000
 REPEATS = 9
 
@@ -58,7 +57,7 @@ RATE = """async () => {
 def daemon(root: Path, films: range, *flags: str) -> Iterator[Folder]:
     """A peer of the code in `root` that has rated these films."""
     rng = random.Random(0)
-    env = os.environ | {"PYTHONPATH": f"{root}{os.pathsep}{root / 'cli'}"}
+    env = release.environment(root)
     with tempfile.TemporaryDirectory() as path:
         lines = (f"Film number {n:05},{1930 + n % 90},{rng.randint(1, 10) / 2}\n" for n in films)
         Path(path, "films.csv").write_text("title,year,rating\n" + "".join(lines))
@@ -112,9 +111,7 @@ def main() -> None:
     flags = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
     times = defaultdict[str, dict[Path, list[float]]](lambda: defaultdict(list))
     with ExitStack() as stack:
-        released = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=CHECKOUT)
-        subprocess.run(["tar", "-x", "-C", released], input=archive, check=True)
+        released = stack.enter_context(release.released())
         links = {root: stack.enter_context(with_a_friend(root)) for root in (CHECKOUT, released)}
         playwright = stack.enter_context(sync_playwright())
         browser = playwright.chromium.launch(executable_path=chromium, args=flags)

@@ -1,4 +1,4 @@
-"""A query to 128 real voters with full ballots: cold, again, and for a very long history."""
+"""A query to 128 of 140 real peers with full ballots: cold, again, and with a long history."""
 
 import asyncio
 import time
@@ -14,7 +14,7 @@ from peerprofile.recommender.query import Query
 from peerprofile.taste.items import Item
 from peerprofile.taste.ratings import Rating
 
-VOTERS = 128
+VOTERS, KNOWN = 128, 140
 PAIRS = 15
 _FILMS = 25_000
 
@@ -25,18 +25,18 @@ class Cost(NamedTuple):
     received: int
 
 
-def _film(number: int) -> Item:
+def film(number: int) -> Item:
     """With a title and an id, as an import gives them."""
     title, ids = f"The Long Way to Film {number}", (f"imdb:tt{number:07}",)
     return Item("film", title, 1950 + number % 70, ids=ids)
 
 
-def people(count: int = VOTERS) -> list[list[Rating]]:
+def people(count: int = KNOWN) -> list[list[Rating]]:
     """Someone with 2,000 ratings, someone with 20,000, and the voters."""
     random = Random(0)
-    films = [_film(number) for number in range(_FILMS + 1)]
+    films = [film(number) for number in range(_FILMS + 1)]
     askers = [
-        [Rating(film, random.randint(1, 10) / 2) for film in random.sample(films, count)]
+        [Rating(item, random.randint(1, 10) / 2) for item in random.sample(films, count)]
         for count in (2_000, 20_000)
     ]
     data = generate(4 * count, 10_000, 0, likes=400)
@@ -51,12 +51,13 @@ def people(count: int = VOTERS) -> list[list[Rating]]:
 async def _ask(asker: Daemon, *, cold: bool) -> Cost:
     if cold:
         asker.node.peer.ballots.clear()
+        asker.node.peer.recent_votes.forget_voters()
         asker._recommender._ranking = None
     counters = asker.site.counters
     sent, received, start = counters.bytes_sent, counters.bytes_received, time.process_time()
     answer = await asker.recommend(Query(voters=VOTERS))
     seconds = time.process_time() - start
-    if answer["voters"] != VOTERS or len(answer["items"]) != 10:
+    if answer["voters" if cold else "reused"] != VOTERS or len(answer["items"]) != 10:
         raise SystemExit(f"Only {answer['voters']} peers voted.")
     return Cost(seconds, counters.bytes_sent - sent, counters.bytes_received - received)
 
@@ -81,7 +82,7 @@ async def measure() -> None:
     cold, warm, longest, base = (1e3 * median(side) for side in zip(*runs[1:], strict=True))
     sizes = [(cost.sent + cost.received) / 1e3 for cost in (again, first)]
     rows.ratio(f"A query to {VOTERS} voters, nothing cached", cold, base, "ms", 3)
-    rows.ratio("The same query again: time", warm, cold, "ms", 0.5)
+    rows.ratio("The same query again: time", warm, cold, "ms", 0.25)
     rows.ratio("The same query again: bytes", *sizes, "kB", 0.1)
     rows.ratio("A query with 20,000 ratings, against 2,000", longest, cold, "ms", 2)
 

@@ -1,33 +1,38 @@
-"""A settled peer's bytes a day, sent and received, down to the TCP and IP headers.
+"""An always-on peer's bytes in a day, sent and received, down to the TCP and IP headers.
 
 The simulator gives each peer's messages at the daemon's own pace. One real exchange gives what
-sealing and HTTP add to each.
+sealing and HTTP add to each. `python -m benchmarks.traffic 8` measures one size of swarm.
 """
 
 import asyncio
-import gc
+import math
+import sys
+from functools import partial
+from random import Random
 from statistics import fmean, median
 
 from benchmarks import daemons, rows
+from benchmarks.day import DAY, Day
+from benchmarks.forks import on_a_copy
 from peerprofile.daemon import runtime
-from peerprofile.daemon.config.settings import Settings
-from peerprofile.lab.data.generated import generate
-from peerprofile.lab.sim import simulation
-from peerprofile.lab.sim.simulator import Conditions
+from peerprofile.lab.sim.simulator import Member, no_collections
 from peerprofile.net.nat import traversal
+from peerprofile.protocol import pace
 from peerprofile.protocol.addresses import Address
 from peerprofile.protocol.codec import pack
 
-PEERS = 600
-SETTLING_SECONDS = 1800
-COUNTED_SECONDS = 1800
-_DAY = 86_400
-# At this pace no connection is reused. Three packets open one and four close it.
+# For each size of swarm, the most MB when nothing changes, and in use.
+TARGETS = {8: (3, 3), 600: (10, 25)}
+# Peers that never rest are slow to simulate, so a large swarm of them is counted for less.
+_UNRESTED_SECONDS = {8: DAY, 600: 900}
+# At this pace no connection is reused. Three packets open one and four close it. A request that
+# reaches nobody is charged as many.
 _PACKETS_OF_A_CONNECTION = 7
 _PACKET_HEADERS = 52
 _SEGMENT = 1448
-# For each of two witnesses: a hello, the question, and its hello back. We are a witness as often.
-_EXCHANGES_OF_A_RECHECK = 12
+# A hello to the witness, the question, and its hello back. We are a witness as often.
+_EXCHANGES_OF_A_RECHECK = 6
+_NEWS_TRIED = 50
 
 
 async def _wrapping() -> int:
@@ -62,24 +67,63 @@ def _on_the_wire(exchanges: float, payload: float, wrapping: int) -> float:
     return stream + packets * _PACKET_HEADERS
 
 
+def _megabytes_a_day(member: Member, seconds: float, wrapping: int) -> float:
+    counted = _on_the_wire(member.messages / 2, member.traffic, wrapping)
+    counted += member.unanswered * _PACKETS_OF_A_CONNECTION * _PACKET_HEADERS
+    rechecks = _EXCHANGES_OF_A_RECHECK * DAY / traversal.RECHECK_SECONDS
+    return (counted * DAY / seconds + _on_the_wire(rechecks, 100 * rechecks, wrapping)) / 1e6
+
+
+def _count(day: Day, wrapping: int, seconds: float) -> list[float]:
+    for member in day.always_on:
+        member.traffic = member.messages = member.unanswered = 0
+    day.simulator.conditions.wire = True
+    day.simulator.run(seconds)
+    return [_megabytes_a_day(member, seconds, wrapping) for member in day.always_on]
+
+
+def _report(what: str, days: list[float], most: float | None) -> None:
+    rows.figure(what, median(days), f"MB a day (the busiest {max(days):.3g})", most)
+
+
+def _never_resting(day: Day, wrapping: int, seconds: float) -> list[float]:
+    """The baseline: a settled peer runs every step of every round, and wakes at any change."""
+    pace._RESTING_PAUSE = math.inf
+    for member in day.simulator.members.values():
+        member.peer.pace.resting = False
+    day.begin_use()
+    return _count(day, wrapping, seconds)
+
+
+def _news_arrives(day: Day, asker: Member) -> bool | None:
+    """Whether a voter's new like is counted in a query a second later. None with no such voter."""
+    simulator = day.simulator
+    voters = [simulator.members[vote.voter] for vote in simulator.poll(asker).votes]
+    if not (awake := [voter for voter in voters if voter.up]):
+        return None
+    day.rate(voter := Random(asker.user).choice(awake))
+    simulator.run(1)
+    return voter.peer.ballot in simulator.poll(asker).ballots
+
+
+def measure(size: int, wrapping: int) -> None:
+    day, (idle, in_use) = Day(size), TARGETS[size]
+    still = on_a_copy(partial(_count, day, wrapping, DAY / 4))
+    _report(f"Among {size}, when nothing changes", still, idle)
+    unrested = on_a_copy(partial(_never_resting, day, wrapping, _UNRESTED_SECONDS[size]))
+    day.begin_use()
+    _report(f"Among {size}, in use", _count(day, wrapping, DAY), in_use)
+    _report(f"Among {size}, in use, if no peer rested", unrested, None)
+    tried = (_news_arrives(day, asker) for asker in day.simulator.up()[:_NEWS_TRIED])
+    share = fmean(arrived for arrived in tried if arrived is not None)
+    rows.figure(f"Among {size}, new likes that the next query counts", 100 * share, "%")
+
+
 def main() -> None:
     wrapping = runtime.run(_wrapping())
-    gc.disable()  # a swarm makes no cycles as it runs
-    conditions = Conditions(slowest_round=Settings().slowest_round)
-    simulator = simulation.gather(generate(PEERS, 10_000, 0), 0, conditions)
-    simulator.run(SETTLING_SECONDS)
-    conditions.wire = True
-    simulator.run(COUNTED_SECONDS)
-    rechecks = _EXCHANGES_OF_A_RECHECK * _DAY / traversal.RECHECK_SECONDS
-    days = [
-        _on_the_wire(member.messages / 2, member.traffic, wrapping) * _DAY / COUNTED_SECONDS
-        + _on_the_wire(rechecks, 100 * rechecks, wrapping)
-        for member in simulator.up()
-    ]
-    settled = fmean(member.peer.pace.settled for member in simulator.up())
-    rows.figure(f"Settled, of {PEERS} peers after an hour", 100 * settled, "%")
-    rows.figure("Traffic of the median peer", median(days) / 1e6, "MB a day", 50)
-    rows.figure("Traffic of the busiest peer", max(days) / 1e6, "MB a day")
+    with no_collections():
+        for size in map(int, sys.argv[1:] or TARGETS):
+            measure(size, wrapping)
 
 
 if __name__ == "__main__":

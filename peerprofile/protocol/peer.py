@@ -38,10 +38,10 @@ from peerprofile.protocol.oja import Oja
 from peerprofile.protocol.overlap import Overlap
 from peerprofile.protocol.pace import Pace
 from peerprofile.protocol.peer_table import PeerTable
-from peerprofile.protocol.probe import Prober
+from peerprofile.protocol.probe import PAGES, Prober
 from peerprofile.protocol.records import Likes, PeerRecord
 from peerprofile.protocol.reuse import RecentVotes
-from peerprofile.protocol.sampling import Sample
+from peerprofile.protocol.sampling import SWAPPED, Sample
 from peerprofile.protocol.swarm import SwarmSettings
 from peerprofile.protocol.trust import LARGE_SWARM, NEW_IN_COMMON, Standing, Trust
 from peerprofile.protocol.vectors import length, pack_profile, unpack_profile
@@ -82,7 +82,8 @@ class Peer:
         self._exact_profile = unpack_profile(self.profile)
         self._first_step = 0
         self._settled_with = self.links.fingerprint
-        self._askers_to_tell: list[bytes] = []
+        self._outbox: list[Request] = []
+        self._has_slept = False
 
     @property
     def likes(self) -> Likes:
@@ -100,7 +101,8 @@ class Peer:
                 self.pace.wake()
             if not self.pace.resting:
                 self._settled_with = self.links.fingerprint
-            self._askers_to_tell += self.recent_votes.take_askers(now)
+            # Any message shows them our new record.
+            self._outbox += self._to(self.recent_votes.take_askers(now), Ping(self.profile))
             self.carrier.box.compare_with(self.overlap)
             self.carrier.signer.likes = ballot
 
@@ -111,10 +113,8 @@ class Peer:
     def follow_ups(self) -> list[Request]:
         """Requests that should not wait for the next round."""
         requests = self.carrier.follow_ups(self.profile)
-        if self._askers_to_tell:  # Any message shows them our new record.
-            untold = set(self._askers_to_tell) - {request.to.id for request in requests}
-            requests += self._to(sorted(untold), Ping(self.profile))
-            self._askers_to_tell = []
+        if self._outbox:
+            requests, self._outbox = requests + self._outbox, []
         return requests
 
     def introduce(self, now: float, entries: Iterable[Entry]) -> None:
@@ -146,14 +146,10 @@ class Peer:
             requests += self._to([peer], self._refresh(now, peer))
         requests += self._to(self.links.to_unlink(), Unlink(self.profile))
         if is_full and (partner := self.sample.partner()):
-            shuffle = Shuffle(self.profile, self.oja.phi.value, self.sample.offer(now))
-            requests.append(Request(partner, shuffle))
-        # In a small swarm, the shuffles alone keep everyone known.
-        compares = not resting or (is_full and len(self.table) >= LARGE_SWARM)
+            requests.append(Request(partner, self._offer(now)))
+        compares = is_full and not self._rests_among_friends()
         if compares and (partner := self.vicinity.partner(self.profile)):
-            theirs = self.table.peers[partner.id].profile
-            told = self.vicinity.tell(now, partner.id, theirs)
-            requests.append(Request(partner, Compare(self.profile, told, self._card(partner.id))))
+            requests.append(self._compare(now, partner))
         requests += [self.ping(record) for record in self.detector.to_ping(checks=is_full)]
         # The table may hold a newer record than the sample does.
         known = self.table.peers
@@ -173,7 +169,7 @@ class Peer:
                 self.links.refreshed(now, sender.id, message)
                 return self._refresh(now, sender.id, message)
             case Shuffle():
-                ours = Shuffle(self.profile, self.oja.phi.value, self.sample.offer(now))
+                ours = self._offer(now)
                 self.oja.phi.meet(ours.phi, message.phi)
                 theirs = [Entry(sender, 0, message.profile, 0), *self._told(now, sender, message)]
                 self.sample.merge(now, theirs, ours.entries)
@@ -212,6 +208,9 @@ class Peer:
                 self.sample.merge(now, [Entry(sender, 0, shuffle.profile, 0)])
             case Compare(), Compare() as compare:
                 self._told(now, sender, compare)
+            case Ping(), Ping() if self._has_slept and sender.id in self.table.peers:
+                self._has_slept = False  # The first to answer tells us who has come meanwhile.
+                self._outbox.append(self._compare(now, sender))
             case _, Digest() | Delivery():
                 self.carrier.receive(now, sender, request.message, answer)
 
@@ -266,6 +265,7 @@ class Peer:
             link.leased_until -= missed
             link.renew_by -= missed
         self.recent_votes.forget_voters()
+        self._has_slept = True
         self.pace.hurry()
 
     def announce(self) -> list[Request]:
@@ -285,6 +285,18 @@ class Peer:
         members = [known.record for known in self.table.peers.values()]
         members += [silent.record for silent in reversed(self.detector.silent.values())]
         return self.carrier.withdraw(self.profile, members)
+
+    def _compare(self, now: float, partner: PeerRecord) -> Request:
+        told = self.vicinity.tell(now, partner.id, self.table.peers[partner.id].profile)
+        return Request(partner, Compare(self.profile, told, self._card(partner.id)))
+
+    def _offer(self, now: float) -> Shuffle:
+        entries = self.sample.offer(now, 1 if self._rests_among_friends() else SWAPPED)
+        return Shuffle(self.profile, self.oja.phi.value, entries)
+
+    def _rests_among_friends(self) -> bool:
+        """In a small swarm everyone is soon known, and word of other peers is seldom news."""
+        return self.pace.resting and len(self.table) < LARGE_SWARM
 
     def _card(self, peer: bytes) -> Card | None:
         known = self.table.peers.get(peer)
@@ -310,6 +322,7 @@ class Peer:
             return Refresh(self.profile, have, vector, 0, 0, False)
         link.told, lease = peer in self.links.chosen, self.pace.lease
         link.renew_by = now + lease / 3
+        has_more = link.referral_pages < PAGES or not self._rests_among_friends()
         return Refresh(
             self.profile,
             have=link.fingerprint.version,
@@ -317,7 +330,7 @@ class Peer:
             degree=degree if link.neighbour else degree + link.similarity,
             lease=lease if link.told else 0,
             linked=True,
-            entries=self.prober.refer_link(now, peer, link) if asked else (),
+            entries=self.prober.refer_link(now, peer, link) if asked and has_more else (),
             fingerprint=None if link.has_ours == ours.version else ours,
             card=self._card(peer),
         )

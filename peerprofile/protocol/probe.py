@@ -10,13 +10,19 @@ from peerprofile.protocol.peer_table import PeerTable
 from peerprofile.protocol.records import PeerRecord
 from peerprofile.protocol.sampling import Sample
 from peerprofile.protocol.trust import Trust
+from peerprofile.protocol.vicinity import KEPT_SIMILAR
 from peerprofile.taste.fingerprint import Fingerprint
 
 REFERRALS = 5
+# A probe is asked only once, and the first few referrals are often known already.
+PROBE_REFERRALS = 12
 # A link is asked again and again, so its referrals go down our list for this many pages.
 PAGES = 4
 # The least share of rounds that probe at random, which finds tastes that no link knows of.
 AT_RANDOM = 0.15
+# Once no better link is in sight, this share of probes goes to the next most similar peers. Their
+# referrals reach the many voters who are near, but not near enough to be links.
+WIDENING = 2 / 3
 # Probes a round while links are missing, so that a newcomer or a restarted peer catches up.
 WHILE_SHORT = 4
 
@@ -36,8 +42,11 @@ class Prober:
     def targets(self) -> list[PeerRecord]:
         if not self._links.fingerprint:
             return []
-        if (promising := self.promising()) and self._random.random() >= AT_RANDOM:
+        chance = self._random.random()
+        if (promising := self.promising()) and chance >= AT_RANDOM:
             return promising
+        if chance >= 1 - WIDENING and (next_best := self._next_best()):
+            return [next_best]
         anyone = self._sample.anyone()
         return [anyone] if anyone else []
 
@@ -79,20 +88,34 @@ class Prober:
 
     def follow(self, referrer: bytes, referrals: Sequence[Entry]) -> None:
         """Note the referrals in an answer. Those in a request, which anyone may send, are not."""
-        for entry in referrals[:REFERRALS]:
+        for entry in referrals[:PROBE_REFERRALS]:
             self._table.estimate(entry.record.id, entry.similarity, referrer)
 
-    def refer_link(self, now: float, to: bytes, link: Link) -> tuple[Entry, ...]:
-        link.referral_pages += 1
-        return self.refer(now, to, link.fingerprint, link.referral_pages - 1)
+    def refer(self, now: float, to: bytes, theirs: Fingerprint) -> tuple[Entry, ...]:
+        """Those of our links that are most similar to a peer that probes us."""
+        return self._entries(now, self._ranked(to, theirs)[:PROBE_REFERRALS])
 
-    def refer(self, now: float, to: bytes, theirs: Fingerprint, page: int = 0) -> tuple[Entry, ...]:
-        """Those of our links that are most similar to another peer."""
+    def refer_link(self, now: float, to: bytes, link: Link) -> tuple[Entry, ...]:
+        """The same for a link, a page at a time."""
+        others = self._ranked(to, link.fingerprint)
+        pages = min(PAGES, max(1, -(-len(others) // REFERRALS)))
+        start = REFERRALS * (link.referral_pages % pages)
+        link.referral_pages += 1
+        return self._entries(now, others[start : start + REFERRALS])
+
+    def _ranked(self, to: bytes, theirs: Fingerprint) -> list[tuple[bytes, float]]:
         ranked = self._links.most_similar_to(theirs, REFERRALS * PAGES + 1)
-        others = [(peer, similarity) for peer, similarity in ranked if peer != to]
-        start = REFERRALS * (page % min(PAGES, max(1, -(-len(others) // REFERRALS))))
+        return [(peer, similarity) for peer, similarity in ranked if peer != to]
+
+    def _entries(self, now: float, referred: list[tuple[bytes, float]]) -> tuple[Entry, ...]:
+        table = self._table
         return tuple(
-            self._table.entry(now, known, min(1, similarity))
-            for peer, similarity in others[start : start + REFERRALS]
-            if (known := self._table.peers.get(peer))
+            table.entry(now, known, min(1, similarity))
+            for peer, similarity in referred
+            if (known := table.peers.get(peer))
         )
+
+    def _next_best(self) -> PeerRecord | None:
+        similar = self._table.at(self._table.most_similar(KEPT_SIMILAR))
+        unprobed = (k.record for k in similar if not k.probed and self._links.worth_probing(k))
+        return next(unprobed, None)

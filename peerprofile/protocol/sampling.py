@@ -33,8 +33,8 @@ class Sample:
             return self._random.choice(known).record if known else None
         return self.members.pop(min(self.members, key=lambda peer: self.members[peer][2]))[0]
 
-    def offer(self, now: float) -> tuple[Entry, ...]:
-        members = self._random.sample(list(self.members.values()), min(SWAPPED, len(self.members)))
+    def offer(self, now: float, count: int = SWAPPED) -> tuple[Entry, ...]:
+        members = self._random.sample(list(self.members.values()), min(count, len(self.members)))
         return tuple(
             Entry(record, min(max(0, now - heard), limits.AGE), profile, 0)
             for record, profile, heard in members

@@ -13,9 +13,11 @@ TOLD = 12
 # the dead, who only grow staler, stop being passed on.
 _NEAR_THEM = 96
 _FRESHEST = 48
-# Twice the vicinity, so that silent voters can be replaced.
-KEPT_NEAREST = 2 * limits.VOTERS
-KEPT_SIMILAR = 100
+# A full table keeps this many of the nearest by profile, and of the most similar.
+KEPT_NEAREST = 300
+KEPT_SIMILAR = 150
+# Most comparisons are with one of this many nearest.
+_PARTNERS = 150
 
 
 class VicinityGossip:
@@ -33,7 +35,7 @@ class VicinityGossip:
         if not table:
             return None
         everyone = self._random.random() < 0.25
-        slots = table.slots() if everyone else table.nearest(ours, limits.VOTERS)
+        slots = table.slots() if everyone else table.nearest(ours, _PARTNERS)
         return table.at(slots[[table.heard[slots].argmin()]])[0].record
 
     def tell(self, now: float, to: bytes, theirs: bytes) -> tuple[Entry, ...]:

@@ -2,6 +2,7 @@
 
 import asyncio
 import shutil
+import sys
 import time
 
 import pytest
@@ -15,7 +16,7 @@ from peerprofile.store.ballots import BallotFiles
 from peerprofile.store.database import open_store
 from peerprofile.store.folder import Folder
 from tests.support.cli import cli, cli_json, error_line
-from tests.support.daemons import give, knows, until
+from tests.support.daemons import LOOPBACK, give, knows, until
 
 FILM, HEAT = "Le Samouraï (1967)", {"Heat (1995)": 5}
 ANN = HEAT | {FILM: 5, "Ronin (1998)": 4}
@@ -199,3 +200,34 @@ async def test_a_like_is_taken_back_even_on_a_full_disk(visit, daemons, monkeypa
     await daemons.start("ann")
     await until(lambda: "No space" in "".join(cat.status()["notices"]))
     await until(lambda: not on_disk(cat.folder.path), 10)
+
+
+# It stands in for `peerprofile run`, and dies between writing a ballot and putting it in place.
+KILLED_WHILE_WRITING = """
+import os, sys
+from peerprofile_cli.main import main
+replace, ballot = os.replace, sys.argv.pop()
+def die_at_a_ballot(source, target):
+    if os.path.basename(target) == ballot:
+        os.kill(os.getpid(), 9)
+    replace(source, target)
+os.replace = die_at_a_ballot
+main()
+"""
+
+
+async def test_kill_9_while_a_ballot_is_written_loses_no_rating(daemons):
+    ann, ben = await daemons.start("ann", ANN), daemons.root / "ben"
+    give(ben, HEAT | {"Alien (1979)": 2})
+    flags = ("run", "--data", ben, *LOOPBACK, "--join", ann.invite(), ann.node.peer.id.hex()[:16])
+    command = map(str, (sys.executable, "-c", KILLED_WHILE_WRITING, *flags))
+    process = await asyncio.create_subprocess_exec(*command)
+    try:
+        await until(lambda: process.returncode is not None)
+    finally:
+        if process.returncode is None:
+            process.kill()
+    assert process.returncode == -9 and on_disk(ben) and FILM not in offline(ben)
+    restarted = await daemons.start("ben")
+    assert restarted.status()["ratings"] == 2
+    await until(lambda: kept(restarted, ann) and not list(ben.rglob("*.new")))

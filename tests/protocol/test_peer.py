@@ -80,14 +80,14 @@ def test_a_flood_of_new_keys_fills_no_table_past_its_cap():
         peer.answer(0, record, choosing)
         peer.answer(0, record, Shuffle(profile, np.zeros((16, 16)), told))
         if record in flood[::250]:
-            poll = Poll(peer, 0, 2 * limits.VOTERS)
+            poll = Poll(peer, 0, 300)
             for request in poll.advance(0):
                 poll.answered(0, request.to, Vote(profile, Ballot.of(())))
     assert len(peer.links.all) == limits.LINKS
     assert len(peer.links.chosen) == CHOSEN
     assert len(peer.table) <= limits.KNOWN_PEERS
     assert len(peer.sample.members) == limits.SAMPLE
-    assert len(peer.ballots) == 2 * limits.VOTERS
+    assert len(peer.ballots) == 300
     for record in flood * 3:
         peer.fail(1, Request(record, VoteRequest(peer.profile, b"")))
     assert len(peer.detector.silent) == limits.SILENT_PEERS

@@ -3,6 +3,7 @@ import pytest
 from peerprofile.lab.sim.simulator import Simulator
 from peerprofile.protocol.absentee.signer import Wishes
 from peerprofile.protocol.poll import Poll
+from peerprofile.protocol.reuse import FRESH_SECONDS
 from tests.support.swarms import items, liking, offered, swarm
 
 
@@ -49,3 +50,36 @@ def test_the_radius_that_a_poll_reports_gives_the_same_voters(simulator):
     assert simulator.poll(asker, radius=everyone.radius).ballots == everyone.ballots
     assert simulator.poll(asker, 5, radius=2).cut_short
     assert not simulator.poll(asker, radius=2).cut_short
+
+
+def test_a_repeat_query_reuses_fresh_votes_only_where_more_peers_are_known(simulator):
+    asker = simulator.up()[0]
+    first, again = simulator.poll(asker, 10), simulator.poll(asker, 10)
+    assert (first.asked, sum(vote.reused for vote in first.votes)) == (10, 0)
+    assert (again.asked, sum(vote.reused for vote in again.votes)) == (0, 10)
+    assert again.ballots == first.ballots
+    assert simulator.poll(asker).asked == simulator.poll(asker).asked == 29
+    later = simulator.now + FRESH_SECONDS
+    assert len(Poll(asker.peer, later, 10).advance(later)) == 10
+
+
+def test_a_voter_who_rates_tells_those_who_might_reuse_their_vote(simulator):
+    asker = simulator.up()[0]
+    voter = simulator.members[simulator.poll(asker, 28).votes[0].voter]
+    for member in simulator.up():  # so that no gossip can bring the news
+        member.peer.round = lambda now: []
+    simulator.run(1)
+    simulator.rate(voter, liking("new"))
+    simulator.run(1)
+    poll = simulator.poll(asker, 28)
+    assert voter.peer.ballot in poll.ballots and poll.asked < 3
+
+
+def test_a_friend_who_has_just_shut_their_lid_is_waited_for_through_one_wave():
+    simulator = swarm(4, slowest_round=75)
+    simulator.run(3600)
+    asker, now = simulator.up()[0], simulator.now + 61
+    poll = Poll(asker.peer, now)
+    assert len(poll.advance(now)) == 3
+    poll.advance(poll.wake_at)
+    assert poll.is_over and len(poll.ballots) == 3

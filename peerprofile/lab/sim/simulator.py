@@ -78,7 +78,7 @@ class Member:
 
 @contextmanager
 def no_collections() -> Iterator[None]:
-    """A swarm makes no cycles as it runs, and each of the collector's sweeps of it takes seconds."""
+    """A swarm makes no cycles as it runs, and each sweep by the collector takes seconds."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

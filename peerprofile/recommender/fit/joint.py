@@ -13,7 +13,6 @@ from peerprofile.crowd.catalogue import ItemIndex
 from peerprofile.crowd.raters import Raters
 from peerprofile.crowd.scales import POOR_STARS
 from peerprofile.crowd.storage import Crowd
-from peerprofile.limits import VOTERS
 from peerprofile.recommender.choosing.audience import Audience, Tastes
 from peerprofile.recommender.choosing.filters import Mask, Offers
 from peerprofile.recommender.fit.likeness import Population
@@ -25,6 +24,8 @@ from peerprofile.recommender.history import History
 from peerprofile.recommender.ranking import CrowdSupport, Recommendation
 from peerprofile.taste.items import KINDS, Item
 
+# Plain votes are counted among this many of the nearest raters.
+_PLAIN_VOTERS = 150
 # The weight of an item that the asker disliked: its fans count for a little less.
 DISLIKE = -0.1
 # A friend who is nearer than all of the crowd has their ballot scaled by 1 + this.
@@ -102,7 +103,7 @@ class JointFit:
         else:
             chosen = self._raters.choose(closeness)
         if rank == "votes":
-            table = self._table(chosen[:VOTERS])
+            table = self._table(chosen[:_PLAIN_VOTERS])
             scores = np.bincount(table.columns, table.values == 1, self._items).astype(np.float64)
         else:
             table = self._table(chosen)
