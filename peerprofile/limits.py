@@ -65,8 +65,8 @@ KNOWN_PEERS = 576
 SILENT_PEERS = 512
 # Members of the random peer sample.
 SAMPLE = 24
-# Voters in a query, unless it asks otherwise: more add little quality.
-VOTERS = 150
+# Voters in a query, unless it asks otherwise: room for both near and random ones.
+VOTERS = 300
 # Voters that a query may ask for.
 MOST_VOTERS = KNOWN_PEERS
 # Parts of a query's deadline. After each, the voters still silent are replaced.

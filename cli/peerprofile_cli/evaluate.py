@@ -33,9 +33,9 @@ if TYPE_CHECKING:
 @click.option(
     "--voters",
     type=lab_options.Several(lab_options.VOTERS),
-    default="150",
+    default="300",
     metavar="N,...",
-    help="Poll a vicinity of each size, as in 25,75,150. [default: 150]",
+    help="Poll a vicinity of each size, as in 25,75,300. [default: 300]",
 )
 @lab_options.operator_option
 @json_option
@@ -58,7 +58,9 @@ def evaluate(
     from peerprofile.lab.data import datasets
     from peerprofile.lab.eval.baselines import MOST_CENTRAL
     from peerprofile.lab.eval.evaluation import Evaluation, Plan
+    from peerprofile.lab.sim.simulator import no_collections
 
+    click.get_current_context().with_resource(no_collections())
     data = lab_options.read(ratings, like, peers, plan["seed"])
     if plot:
         plots.prepare(plot)
@@ -101,6 +103,10 @@ def _tell(results: "list[Result]", shares: list[float | None], groups: dict[str,
             for r, share in zip(results, shares, strict=True)
         ),
     )
+    if picked := [r for r in results if r.nearest_share is not None]:
+        say()
+        say("The share of a person's 150 most similar people who are among their voters:")
+        print_table(("Method", "Share"), ((r.method, f"{r.nearest_share:.2f}") for r in picked))
     say()
     say("nDCG@10 by how many ratings a person has (and how many people that is):")
     print_table(

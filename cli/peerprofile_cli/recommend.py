@@ -154,10 +154,12 @@ def _turnout(answer: dict[str, Any]) -> Iterator[str]:
     if reused := answer.get("reused"):
         yield f"Counted {counted(reused, 'unchanged vote')} from your last query."
     if absent := answer.get("absent"):
-        ballots = (
-            "ballot of 1 member who is" if absent == 1 else f"ballots of {absent} members who are"
-        )
+        # In a large swarm, a kept ballot also stands for a member whose address we do not hold.
+        whose = counted(absent, "member")
+        if answer["asked"] + answer["reused"] + absent < _MANY:
+            whose += " who is away" if absent == 1 else " who are away"
+        else:
+            whose += " from this disk"
         ages = dict.fromkeys(map(span, (answer["absent_age"] or {}).values()))
-        yield f"Counted the {ballots} away" + (
-            f", signed {' to '.join(ages)} ago." if ages else "."
-        )
+        signed = f", signed {' to '.join(ages)} ago" if ages else ""
+        yield f"Counted the {'ballot' if absent == 1 else 'ballots'} of {whose}{signed}."

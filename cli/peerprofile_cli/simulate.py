@@ -46,7 +46,7 @@ if TYPE_CHECKING:
 )
 @click.option("--dimensions", type=lab_options.DIMENSIONS, default=16, help="L. [default: 16]")
 @lab_options.operator_option
-@click.option("--voters", type=lab_options.VOTERS, help="For each query. [default: 150]")
+@click.option("--voters", type=lab_options.VOTERS, help="For each query. [default: 300]")
 @lab_options.recommendations_option
 @json_option
 @plot_option

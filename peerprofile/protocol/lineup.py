@@ -1,17 +1,23 @@
 """The order in which a poll turns to voters, whether they are present or have left a ballot."""
 
 import math
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
+from peerprofile import limits
 from peerprofile.protocol.absentee.ballot import AbsenteeBallot
 from peerprofile.protocol.peer import Peer
 from peerprofile.protocol.records import PeerRecord
 
 # The share of voters that are picked by similarity and not by profile. Sixteen dimensions
 # cannot tell apart the many small tastes of sparse ratings, and fingerprints can.
-BY_SIMILARITY = 0.25
+BY_SIMILARITY = 0.4
+# The share that is picked whatever their taste. They show what everybody likes anyway, which the
+# ranking cannot tell from near voters alone. A small poll needs all its places for near ones.
+AT_RANDOM = 0.25
+_FEWEST_FOR_RANDOM = 200
 # A voter with five likes says little. So twice the voters wanted are lined up, in the order of
 # distance² − FULLNESS·ln(1 + their number of shared likes).
 FULLNESS = 0.5
@@ -60,10 +66,24 @@ def line_up(peer: Peer, now: float, voters: int, radius: float | None) -> list[C
         full = sorted(
             near[: 2 * voters], key=lambda c: c.distance**2 - FULLNESS * math.log1p(c.size)
         )
-        ordered = (*similar[: int(voters * BY_SIMILARITY)], *full, *everyone)
+        any_taste = _at_random(peer, near) if voters >= _FEWEST_FOR_RANDOM else []
+        ordered = (
+            *similar[: int(voters * BY_SIMILARITY)],
+            *any_taste[: int(voters * AT_RANDOM)],
+            *full,
+            *everyone,
+        )
         line = list({candidate.id: candidate for candidate in ordered}.values())
     strikes = peer.detector.strikes
     return sorted(line, key=lambda c: (c.id in distrusted, c.id in strikes and not c.kept))
+
+
+def _at_random(peer: Peer, among: list[Candidate]) -> list[Candidate]:
+    """The table is kept to near peers, but the members known longest were met by chance."""
+    by_id = {candidate.id: candidate for candidate in among}
+    seniors = islice(peer.carrier.roster.members.values(), limits.SENIOR_BALLOTS)
+    ids = (*(member.id for member in seniors), *peer.sample.members)
+    return [by_id[id] for id in ids if id in by_id]
 
 
 def _distances(known: list[Candidate], similarities: list[float]) -> list[float]:

@@ -1,4 +1,4 @@
-"""A ballot: a peer's shared likes, laid out so that 150 of them are counted in milliseconds.
+"""A ballot: a peer's shared likes, laid out so that hundreds are counted in milliseconds.
 
 Counting needs only the hashes of each item's keys. Titles stay packed, and are opened and
 checked against those hashes only for the few items that win.

@@ -72,6 +72,9 @@ def test_evaluate_sweeps_and_compares(ratings, tmp_path):
     scores = {method["method"]: method["ndcg"] for method in methods}
     assert scores.keys() >= {"most-popular", "user kNN", "PureSVD", "EASE", "the paper's design"}
     assert min(method["ndcg"] for method in ours) > scores["most-popular"]
+    assert scores["voters by profile alone"] > scores["voters at random"]
+    held = {m["method"]: m["nearest_share"] for m in methods if m["nearest_share"] is not None}
+    assert len(held) == 4 and held["the exact nearest voters"] == pytest.approx(6 / 31)
     assert (tmp_path / "evaluate.png").exists()
     table = cli("evaluate", "--ratings", ratings, "--rounds", 2).stdout
     assert "nDCG@10 by how many ratings" in table

@@ -75,7 +75,7 @@ def test_twelve_processes_recommend_and_outlive_the_first(processes, tmp_path):
     before = cli_json("status", *data(0))["id"], cli_json("ratings", *data(0))
 
     for number in range(1, 12):  # until each has written the first's ballot to its disk
-        wait_for((tmp_path / f"peer-{number}" / "ballots" / before[0][:16]).exists)
+        wait_for((tmp_path / f"peer-{number}" / "ballots" / f"{before[0][:16]}.ballot").exists)
     first.kill()
     assert "No daemon is running" in error_line("status", *data(0))
     cli("rate", "Own 0 (2000)", 1, *data(0))  # works with no daemon

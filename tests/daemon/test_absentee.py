@@ -208,7 +208,7 @@ import os, sys
 from peerprofile_cli.main import main
 replace, ballot = os.replace, sys.argv.pop()
 def die_at_a_ballot(source, target):
-    if os.path.basename(target) == ballot:
+    if os.path.basename(target).startswith(ballot):
         os.kill(os.getpid(), 9)
     replace(source, target)
 os.replace = die_at_a_ballot
@@ -227,7 +227,11 @@ async def test_kill_9_while_a_ballot_is_written_loses_no_rating(daemons):
     finally:
         if process.returncode is None:
             process.kill()
-    assert process.returncode == -9 and on_disk(ben) and FILM not in offline(ben)
+    assert (
+        process.returncode == -9
+        and on_disk(ben)
+        and set(BallotFiles(Folder(ben)).names()) <= {"own"}
+    )
     restarted = await daemons.start("ben")
     assert restarted.status()["ratings"] == 2
     await until(lambda: kept(restarted, ann) and not list(ben.rglob("*.new")))

@@ -3,7 +3,7 @@
 from bisect import bisect
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean
 
 import numpy as np
@@ -13,9 +13,11 @@ from peerprofile.crowd.storage import Crowd
 from peerprofile.lab.data.datasets import DataSet
 from peerprofile.lab.eval import scoring
 from peerprofile.lab.eval.baselines import Central, best_of_each
+from peerprofile.lab.eval.voters import VoterChoices
 from peerprofile.lab.paper import literal
 from peerprofile.lab.sim import simulation
-from peerprofile.lab.sim.simulator import Conditions
+from peerprofile.lab.sim.simulator import Conditions, Simulator
+from peerprofile.protocol.lineup import line_up
 from peerprofile.protocol.swarm import SwarmSettings
 
 # Given what is about to be done, it yields a function that takes the share done.
@@ -46,6 +48,7 @@ class Result:
     ndcg_by_ratings: dict[str, float]
     dimensions: int | None = None
     voters: int | None = None
+    nearest_share: float | None = None  # of the true nearest 150, among the voters
 
 
 class Evaluation:
@@ -71,6 +74,7 @@ class Evaluation:
 
     def _swarms(self, stage: Stage) -> Iterator[Result]:
         plan = self._plan
+        first = plan.dimensions[0], plan.voters[0], "ridge"
         for size in plan.dimensions:
             swarm = SwarmSettings(size, plan.operator)
             conditions = Conditions(awake=plan.awake)
@@ -91,7 +95,35 @@ class Evaluation:
                 setting += f", groups of {plan.groups}" if plan.groups else ""
                 setting += f", awake {plan.awake:g}" if plan.awake < 1 else ""
                 setting += ", with the crowd" if self._crowds else ""
-                yield self._judge(method, setting, answers.lists, swarm=(size, voters))
+                result = self._judge(method, setting, answers.lists, swarm=(size, voters))
+                if len(groups) == 1 and (size, voters, rank) == first:
+                    yield from self._beside_other_voters(stage, groups[0], result)
+                else:
+                    yield result
+
+    def _beside_other_voters(
+        self, stage: Stage, simulator: Simulator, ours: Result
+    ) -> Iterator[Result]:
+        size, count = self._plan.dimensions[0], self._plan.voters[0]
+        choices = VoterChoices(simulator, self.train, count, self._plan.seed)
+        members = simulator.members
+        polled = {
+            member: [
+                members[c.id] for c in line_up(member.peer, simulator.now, count, None)[:count]
+            ]
+            for member in members.values()
+        }
+        yield replace(ours, nearest_share=choices.share_of_nearest(polled))
+        for method, choose in choices.all().items():
+            chosen, lists = {member: choose(member) for member in members.values()}, {}
+            with stage(f"Ranking with {method}") as progress:
+                for member, voters in chosen.items():
+                    ballots = [voter.peer.ballot for voter in voters]
+                    top = simulation.top_ten(member.ratings, ballots, self._crowds, "ridge")
+                    lists[member.user] = top
+                    progress(len(lists) / len(chosen))
+            result = self._judge(method, f"voters {count}", lists, swarm=(size, count))
+            yield replace(result, nearest_share=choices.share_of_nearest(chosen))
 
     def _crowd_alone(self, stage: Stage) -> Iterator[Result]:
         if not self._crowds:
