@@ -13,6 +13,9 @@ from peerprofile_cli.options import data_option, json_option
 from peerprofile_cli.output import counted, print_json, print_table, say, span
 from peerprofile_cli.person import tell_of_absentee_ballots
 
+# From this many voters on, a swarm is too large to be called friends who are away.
+_MANY = 100
+
 
 @click.command()
 @click.option(
