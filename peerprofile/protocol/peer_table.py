@@ -132,12 +132,14 @@ class PeerTable:
 
     def _cosines(self, profile: bytes) -> NDArray[np.float32]:
         """Lengths are ignored, so that nobody is near everyone by being short."""
-        matrix = self._matrix.astype(np.float32)
+        rows = self._used.rfind(True) + 1  # in a small swarm, most slots have never been used
+        matrix = self._matrix[:rows].astype(np.float32)
         centre = np.frombuffer(profile, np.int8).astype(np.float32)
         lengths = np.sqrt(np.einsum("ij,ij->i", matrix, matrix) * centre.dot(centre))
         # Opposite where either has no profile, and further still for an empty slot.
         cosines = np.where(self._used_column, _OPPOSITE, _NOWHERE)
-        np.divide(matrix @ centre, lengths, out=cosines, where=(lengths > 0) & self._used_column)
+        placed = (lengths > 0) & self._used_column[:rows]
+        np.divide(matrix @ centre, lengths, out=cosines[:rows], where=placed)
         return cosines
 
     def _add(self, record: PeerRecord) -> KnownPeer | None:

@@ -1,6 +1,7 @@
 """The daemon's copy of the ratings, and how it keeps up with commands that write to the store."""
 
 import asyncio
+import os
 import sqlite3
 import time
 from collections.abc import Callable
@@ -29,6 +30,7 @@ class RatingsCache:
 
     def __init__(self, folder: Folder) -> None:
         self._folder = folder
+        self._store = os.fspath(folder.store)  # it is looked at before every answer
         self.history = History([])
         self.shared: list[Item] = []
         self.blocked: frozenset[bytes] = frozenset()
@@ -70,7 +72,7 @@ class RatingsCache:
 
     def _stamp(self) -> tuple[int, int, int] | None:
         try:
-            about = self._folder.store.stat()
+            about = os.stat(self._store)
         except OSError:
             return None
         return about.st_mtime_ns, about.st_ino, about.st_size

@@ -41,6 +41,7 @@ class Tally:
         kinds = np.frombuffer(b"".join(b.kinds for b in ballots), np.uint8)
         self._starts = counts.cumsum() - counts
         self._entry_of_key = np.repeat(np.arange(len(counts)), counts)
+        self._matched: tuple[History, Indices] | None = None
         self._open = lru_cache(maxsize=1024)(open_item)
         hashes = np.frombuffer(b"".join(b.keys for b in ballots), "<u8")
         self._hashes, self._keys = np.unique(self._with_numbers_apart(hashes), return_inverse=True)
@@ -67,6 +68,12 @@ class Tally:
 
     def rated(self, history: History) -> Indices:
         """For each column, the place of the person's own rating of it, or -1."""
+        # Matching titles is most of a query, and trying another filter changes none of it.
+        if self._matched is None or self._matched[0] is not history:
+            self._matched = history, self._match(history)
+        return self._matched[1].copy()
+
+    def _match(self, history: History) -> Indices:
         of_key = history.find(self._hashes)
         # Such a key stands for both "9" and "Nine", so the titles must be compared.
         of_key[self._is_number] = -1
