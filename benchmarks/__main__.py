@@ -6,10 +6,10 @@ import sys
 
 USUAL = (
     *("exchange", "query", "choosing", "absentee", "crowd", "importing", "syncing", "page"),
-    *("footprint", "battery", "traffic", "newcomer", "lab_speed", "scale"),
+    *("footprint", "battery", "traffic", "newcomer", "lab_speed", "large_swarms"),
 )
-# These need PEERPROFILE_MOVIELENS.
-ON_REQUEST = ("faults", "real_swarm", "crowd_quality", "movie_night", "matching")
+# All but the first need PEERPROFILE_MOVIELENS.
+ON_REQUEST = ("scale", "faults", "real_swarm", "crowd_quality", "movie_night", "matching")
 
 
 def main() -> None:

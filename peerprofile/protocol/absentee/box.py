@@ -39,6 +39,7 @@ class BallotBox:
         self._blocked: frozenset[bytes] = frozenset()
         self._overlap = Overlap(Ballot.of(()))
         self._similarities: dict[bytes, float] = {}
+        self._bar = -1.0  # the similarity of the last ballot that had to make room
 
     @property
     def summary(self) -> bytes:
@@ -66,7 +67,7 @@ class BallotBox:
 
     def compare_with(self, overlap: Overlap) -> None:
         """Judge similarity by these likes of ours from now on."""
-        self._overlap, self._similarities = overlap, {}
+        self._overlap, self._similarities, self._bar = overlap, {}, -1.0
 
     def similarity(self, ballot: AbsenteeBallot) -> float:
         if (key := handle(ballot.owner)) not in self._similarities:
@@ -108,13 +109,21 @@ class BallotBox:
             raise BallotError(objection)
         if key in self.ballots and self.ballots[key].stamp == ballot.stamp:
             return
-        member = member or self._enrol(ballot.owner)
+        is_stranger, member = not member, member or self._enrol(ballot.owner)
         if member.mark != ballot.stamp:
             member.mark, self._roster.changed = ballot.stamp, True
             if not calendar.is_wrong:
                 member.heard = max(member.heard, min(ballot.date, calendar.now()))
             if ballot.size or ballot.name:  # a withdrawal leaves us the name that we knew
                 self._roster.rename(member, ballot.name)
+        is_full = len(self._with_likes) >= limits.KEPT_BALLOTS
+        if (
+            is_stranger
+            and is_full
+            and ballot.size
+            and self._overlap.similarity(ballot) <= self._bar
+        ):
+            return  # it would be the first to go
         self.put(ballot)
         if trim:
             self.trim()
@@ -123,6 +132,7 @@ class BallotBox:
         """Drop the least wanted ballots until the rest fit."""
         if self._is_overfull():
             for key in self._least_wanted_first():
+                self._bar = self._similarities.get(key, self._bar)
                 self.drop(key)
                 if not self._is_overfull():
                     return
