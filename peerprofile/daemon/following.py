@@ -212,12 +212,12 @@ class Following:
         return self._previews[id]
 
     def _drop(self, id: str) -> None:
-        async def cancel() -> None:
+        async def cancel(preview: _Preview) -> None:
             async with preview.in_use:
                 await _in_thread(preview.candidate.cancel)
 
-        if preview := self._previews.pop(id, None):
-            self._tasks.start(cancel())
+        if dropped := self._previews.pop(id, None):
+            self._tasks.start(cancel(dropped))
 
 
 def with_sources(status: dict[str, Any], folder: Folder) -> dict[str, Any]:

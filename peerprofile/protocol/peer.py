@@ -273,7 +273,8 @@ class Peer:
         known, silent = self.table.peers, self.detector.silent
         if len(known) + len(silent) > 2 * CYCLE:
             return [self.ping(known[peer].record) for peer in self.links.all if peer in known]
-        return [self.ping(each.record) for each in (*known.values(), *silent.values())]
+        records = [k.record for k in known.values()] + [s.record for s in silent.values()]
+        return list(map(self.ping, records))
 
     def leave(self) -> list[Request]:
         """Tell the links. In a small swarm, tell everyone: they all poll us."""

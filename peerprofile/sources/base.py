@@ -115,7 +115,7 @@ class Reader:
 
         A short page is not the end, since a server may have a smaller limit than we ask for.
         """
-        offset, known = 0, set()
+        offset, known = 0, set[str]()
         while True:
             records, total = page(offset)
             by_id = {str(record.get(id)): record for record in records}

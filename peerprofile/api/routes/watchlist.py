@@ -48,7 +48,7 @@ async def radarr_address(request: web.Request) -> web.Response:
 
 
 @routes.post("/v1/watchlist/radarr/switch")
-async def radarr_switch(request: web.Request) -> web.Response:
+async def radarr_switch(request: web.Request) -> web.StreamResponse:
     body = await body_of(request, "on", "renew")
     radarr.switch(daemon_of(request).folder, field(body, "on", bool), renew=_flag(body, "renew"))
     return await radarr_address(request)
