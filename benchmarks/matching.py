@@ -1,7 +1,5 @@
 """How often someone is offered a film that they have rated, when friends use other services.
 
-From the checkout: python -m benchmarks.matching path/to/ml-latest-small
-
 Each of the data set's people gets an IMDb-style or a Letterboxd-style export. The two services
 disagree about films as often as real exports were seen to. People ask in groups of eight, with the
 data set as their crowd and without, and the films' true numbers judge the result.
@@ -17,6 +15,7 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from benchmarks.movielens import movielens_folder
 from benchmarks.rows import figure
 from peerprofile.crowd.catalogue import Catalogue
 from peerprofile.crowd.convert import Reading
@@ -165,7 +164,7 @@ def merges(people: list[dict], services: tuple[dict, dict], lookup) -> tuple[int
 
 
 def main() -> None:
-    data, seed = Path(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 0
+    data, seed = movielens_folder(), int(sys.argv[1]) if sys.argv[1:] else 0
     by_user, raters = defaultdict(dict), defaultdict(int)
     for user, key, stars, _ in rows_of(data / "ratings.csv"):
         by_user[user][key] = float(stars)

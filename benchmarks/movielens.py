@@ -2,11 +2,16 @@
 
 import os
 import sys
+from pathlib import Path
 
 from peerprofile.lab.data import datasets
 
 
-def movielens() -> datasets.DataSet:
+def movielens_folder() -> Path:
     if not (folder := os.environ.get("PEERPROFILE_MOVIELENS")):
         sys.exit("Set PEERPROFILE_MOVIELENS to an unpacked ml-latest-small.")
-    return datasets.read(folder)
+    return Path(folder)
+
+
+def movielens() -> datasets.DataSet:
+    return datasets.read(movielens_folder())
