@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from peerprofile.api.server import serve_api
 from peerprofile.crowd.catalogue import Catalogue
 from peerprofile.crowd.storage import Crowds
-from peerprofile.daemon import status
+from peerprofile.daemon import network, status
 from peerprofile.daemon.config import consent
 from peerprofile.daemon.config.layers import configure, unknown_setting
 from peerprofile.daemon.config.settings import SETTINGS, checked
@@ -129,6 +129,13 @@ class EmbeddedPeer:
         data, most = self._daemon.folder.path, Query(n=n).n
         found = await asyncio.to_thread(lambda: Catalogue.of(data).suggest(text, most))
         return [_copied(listing.to_json()) for listing in found]
+
+    async def network(self) -> dict[str, Any]:
+        return _copied(network.describe(self._daemon))
+
+    async def map_port(self, enabled: bool) -> dict[str, Any]:
+        await network.choose_port_mapping(self._daemon, enabled)
+        return await self.network()
 
     async def sources(self) -> list[dict[str, Any]]:
         return list(self._daemon.status()["sources"])

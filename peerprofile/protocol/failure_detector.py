@@ -12,6 +12,7 @@ from peerprofile.protocol.lru import LruDict
 from peerprofile.protocol.messages import Entry
 from peerprofile.protocol.peer_table import PeerTable
 from peerprofile.protocol.records import PeerRecord
+from peerprofile.protocol.trust import LARGE_SWARM
 
 # Failures in a row that make a peer silent. A link gets one more, since losing it moves profiles.
 STRIKES = 2
@@ -74,6 +75,15 @@ class FailureDetector:
             del self.silent[entry.record.id]
             return True
         return False
+
+    def may_be_back(self) -> list[PeerRecord]:
+        """Whom to try, now that a silent peer has returned. Each that answers prompts more."""
+        count = len(self.silent) if len(self._table) + len(self.silent) < LARGE_SWARM else 1
+        silent = [each.record for peer, each in self.silent.items() if peer not in self._awaited]
+        tried = self._random.sample(silent, min(count, len(silent)))
+        for record in tried:
+            self._awaited[record.id] = None
+        return tried
 
     def to_ping(self, *, checks: bool) -> list[PeerRecord]:
         """The struck, now and then a silent peer, and with `checks` those that deaths earned."""

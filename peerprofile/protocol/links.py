@@ -52,7 +52,7 @@ class Links:
         # or refer others to it.
         self._distrusted: set[bytes] = set()
         self._unchosen: list[bytes] = []
-        self._ever_chosen = LruDict[None](2 * limits.LINKS)
+        self.ever_chosen = LruDict[float](2 * limits.LINKS)  # with their similarities then
         self._declined = LruDict[None](limits.LINKS)  # peers that turned us down
         self._fingerprints: tuple[list[bytes], Fingerprints] | None = None
 
@@ -166,10 +166,10 @@ class Links:
                 self._unchosen.append(peer)
         if chosen.keys() != self.chosen.keys():
             better_half = list(chosen)[: (len(chosen) + 1) // 2]
-            self._chosen_changed(any(peer not in self._ever_chosen for peer in better_half))
-            for peer in chosen:
+            self._chosen_changed(any(peer not in self.ever_chosen for peer in better_half))
+            for peer, link in chosen.items():
                 if peer not in self.chosen:
-                    self._ever_chosen[peer] = None
+                    self.ever_chosen[peer] = link.similarity
         self.chosen = chosen
         self.weakest = ranked[CHOSEN - 1][1].similarity if len(chosen) == CHOSEN else 0.0
         leased = [(peer, link) for peer, link in ranked[len(chosen) :] if link.leased_until > now]

@@ -242,6 +242,7 @@ class Peer:
 
     def forget(self, now: float, record: PeerRecord, reason: str) -> None:
         _log.debug("Dropped peer %s: %s.", record.id.hex()[:8], reason)
+        self.prober.found_silent(record.id)
         self.links.drop(now, record.id)
         self.sample.forget(record.id)
         self.table.forget(record.id)
@@ -339,12 +340,21 @@ class Peer:
     def _meet(self, now: float, sender: PeerRecord, message: Message, newest: PeerRecord) -> None:
         if not self.table.peers:
             self.pace.hurry()
+        has_returned = sender.id in self.detector.silent
         self.detector.answered(sender.id)
         self.vicinity.trim(self.profile)
         self.table.meet(now, newest, message.profile)
+        if has_returned and self.pace.resting:
+            self._welcome_back(sender.id)
         self.trust.check_likes(now, sender, message)
         if card := getattr(message, "card", None):
             self.carrier.see(now, sender, card)
+
+    def _welcome_back(self, peer: bytes) -> None:
+        """A partition may have healed, which a resting peer's gossip would take hours to find."""
+        self._outbox += map(self.ping, self.detector.may_be_back())
+        if similarity := self.links.ever_chosen.get(peer):
+            self.prober.probe_again(peer, similarity)
 
     def _told(
         self, now: float, sender: PeerRecord, message: Probe | Refresh | Shuffle | Compare

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from itertools import islice
 from random import Random
 
+from peerprofile import limits
 from peerprofile.protocol.links import CHOSEN, Link, Links
+from peerprofile.protocol.lru import LruDict
 from peerprofile.protocol.messages import Entry
 from peerprofile.protocol.peer_table import PeerTable
 from peerprofile.protocol.records import PeerRecord
@@ -38,6 +40,7 @@ class Prober:
         self._sample = sample
         self._random = random
         self._trust = trust
+        self._dead_referrals = LruDict[int](limits.DISBELIEVED)
 
     def targets(self) -> list[PeerRecord]:
         if not self._links.fingerprint:
@@ -74,11 +77,18 @@ class Prober:
             return True
         if self._trust.check_referral(now, referrer, promised, table.similarity[known.slot]):
             return True
-        # Its other referrals would waste as many probes.
-        for other, known in table.peers.items():
-            if known.referrer == referrer:
-                table.estimate(other, 0, None)
+        self._drop_referrals(referrer)
         return False
+
+    def found_silent(self, peer: bytes) -> None:
+        """No answer can show up a referrer who names the dead, so those are counted."""
+        known = self._table.peers.get(peer)
+        if known and known.referrer and self._table.similarity[known.slot] > self._links.weakest:
+            dead = self._dead_referrals.pop(known.referrer, 0) + 1
+            if dead < REFERRALS:
+                self._dead_referrals[known.referrer] = dead
+            else:
+                self._drop_referrals(known.referrer)
 
     def probe_again(self, peer: bytes, similarity: float) -> None:
         """Forget what we measured of a peer, which now seems to be this similar."""
@@ -102,6 +112,12 @@ class Prober:
         start = REFERRALS * (link.referral_pages % pages)
         link.referral_pages += 1
         return self._entries(now, others[start : start + REFERRALS])
+
+    def _drop_referrals(self, referrer: bytes) -> None:
+        """Its other referrals would waste as many probes."""
+        for peer, known in self._table.peers.items():
+            if known.referrer == referrer:
+                self._table.estimate(peer, 0, None)
 
     def _ranked(self, to: bytes, theirs: Fingerprint) -> list[tuple[bytes, float]]:
         ranked = self._links.most_similar_to(theirs, REFERRALS * PAGES + 1)

@@ -62,7 +62,7 @@ def test_a_falsely_referred_accomplice_cannot_carry_the_lie_on():
 
 
 def test_referrals_to_the_dead_cost_few_probes():
-    """No answer comes to show the referrer up, so only the cap on referrals helps."""
+    """No answer comes to show the referrer up, so only counting the dead helps."""
     search = Search()
     search.hear(search.liar, search.unused_strangers(limits.ENTRIES))
     assert search.probes_wasted(lambda m: search.asker.peer.forget(0, m.record, "dead")) <= 5

@@ -107,7 +107,7 @@ def assert_still_accepted(old, new, path):
     for name, facts in old.items():
         ignored = ("required", "default") if facts["required"] else ("required",)
         kept = {fact: value for fact, value in facts.items() if fact not in ignored}
-        if kept["values"] == 1 and new.get(name, {}).get("values") == -1 and name.isdigit():
+        if kept.get("values") == 1 and new.get(name, {}).get("values") == -1 and name.isdigit():
             del kept["values"]  # an argument that takes any number of values still takes one
         assert not differences({name: kept}, new, path)
 

@@ -76,7 +76,10 @@ class _QuietLog(logging.LoggerAdapter[logging.Logger]):
     """aiohttp logs a traceback for a broken request, which is the other end's mistake."""
 
     def exception(self, msg: object, *args: object, **kwargs: Any) -> None:
-        if not isinstance(kwargs.get("exc_info"), _THEIR_MISTAKES):
+        error = kwargs.get("exc_info")
+        # aiohttp trips over its own future if an answer ends just as a shutdown stops waiting.
+        is_its_own = msg == "Unhandled exception" and isinstance(error, asyncio.InvalidStateError)
+        if not isinstance(error, _THEIR_MISTAKES) and not is_its_own:
             super().exception(msg, *args, **kwargs)
 
     def debug(self, msg: object, *args: object, **kwargs: Any) -> None:

@@ -48,10 +48,12 @@ def test_profiles_recover_from_false_coordinates():
     for liar in liars:
         liar.lie = lie_in(Refresh)
     simulator.run(5)
-    assert profile_quality(members) < 0.85
+    assert profile_quality(members) < 0.8
     for liar in liars:
         liar.lie = None
     simulator.run(20)
+    assert profile_quality(members) > 0.85  # about 0.73 if a step is not divided by Φ̄'s size
+    simulator.run(40)
     assert profile_quality(members) > 0.9
 
 

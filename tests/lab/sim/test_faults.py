@@ -55,6 +55,7 @@ def test_newcomers_beat_most_popular_within_30_rounds():
 def test_a_partition_heals_by_itself():
     simulator = swarm(24, slowest_round=60)
     simulator.run(40)
+    links = {member: set(member.peer.links.chosen) for member in simulator.up()}
     for member in simulator.up()[:12]:
         member.side = 1
     simulator.run(3600)
@@ -64,6 +65,8 @@ def test_a_partition_heals_by_itself():
     simulator.run(600)
     assert strangers(simulator) == 0
     assert {len(simulator.poll(member).ballots) for member in simulator.up()} == {23}
+    simulator.run(600)
+    assert all(len(links[m]) <= len(m.peer.links.chosen) for m in simulator.up())
 
 
 def test_a_peer_that_slept_for_a_day_gets_its_links_back():
