@@ -52,6 +52,9 @@ def main() -> None:
     simulator = trial.swarm()
     undisturbed = on_a_copy(lambda: trial.ndcg(simulator))
     rows.figure(f"Undisturbed, {len(undisturbed)} peers", fmean(undisturbed.values()), "nDCG@10")
+    for lie in ("fresh mimicry", "mimicry", "ambush"):
+        honest = on_a_copy(lambda lie=lie: faults.with_liars(trial, lie, RATING_SHARE))
+        _kept(f"5% lie while a tenth rate: {lie}", faults.share(honest, undisturbed), 0.95)
     on_a_copy(lambda: _half_dies(trial, simulator))
     on_a_copy(lambda: _newcomers(trial))
     lossy = on_a_copy(lambda: trial.ndcg(trial.swarm(Conditions(loss=0.1, churn=0.01))))
@@ -59,9 +62,6 @@ def main() -> None:
     for lie in LIES:
         honest = on_a_copy(lambda lie=lie: faults.with_liars(trial, lie))
         _kept(f"5% lie: {lie}", faults.share(honest, undisturbed), 0.9)
-    for lie in ("ambush", "mimicry", "fresh mimicry"):
-        honest = on_a_copy(lambda lie=lie: faults.with_liars(trial, lie, RATING_SHARE))
-        _kept(f"5% lie while a tenth rate: {lie}", faults.share(honest, undisturbed), 0.95)
 
 
 if __name__ == "__main__":

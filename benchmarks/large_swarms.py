@@ -1,6 +1,6 @@
 """Quality in simulated swarms of 6,000, and what it would be with voters picked in other ways.
 
-`python -m benchmarks.large_swarms sparse` runs one shape. Each takes over half an hour, and 5 GB.
+`python -m benchmarks.large_swarms sparse` runs one shape. The two take over an hour, and 5 GB.
 """
 
 import sys
@@ -19,9 +19,9 @@ from peerprofile.lab.eval.voters import VoterChoices
 from peerprofile.lab.sim import simulation
 from peerprofile.lab.sim.simulator import no_collections
 
-PEERS, ROUNDS = 6000, 100
-# The items, and the median person's likes.
-SHAPES = {"dense": (3700, 70), "sparse": (17_000, 30)}
+PEERS = 6000
+# The items, the median person's likes, and the rounds.
+SHAPES = {"dense": (3700, 70, 50), "sparse": (17_000, 30, 100)}
 JUDGED = 1000
 
 
@@ -33,10 +33,10 @@ def _central_ease(train: DataSet, hidden: scoring.Hidden) -> float:
     return max(fmean(scoring.ndcg(lists, hidden).values()) for lists in tried)
 
 
-def measure(shape: str, peers: int = PEERS, rounds: int = ROUNDS) -> None:
-    items, likes = SHAPES[shape]
-    train, hidden = scoring.split(generate(peers, items, 0, likes), 0)
-    hidden = {user: hidden[user] for user in list(hidden)[:: peers // JUDGED or 1]}
+def measure(shape: str) -> None:
+    items, likes, rounds = SHAPES[shape]
+    train, hidden = scoring.split(generate(PEERS, items, 0, likes), 0)
+    hidden = {user: hidden[user] for user in list(hidden)[:: PEERS // JUDGED]}
     ease = on_a_copy(partial(_central_ease, train, hidden))
     simulator = simulation.gather(train, 0)
     simulator.run(rounds)

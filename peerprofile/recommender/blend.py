@@ -86,6 +86,8 @@ def from_friends(
         if friends
         else ()
     ):
+        if audience.subjects.items and pick.votes < SEVERAL:
+            continue  # all that one fan of an item likes seems to go with it
         listing = None if pick.item.url else catalogue.lookup(pick.item)
         item = listing.item if listing and listing.item.url else pick.item
         if len(picks) < FROM_FRIENDS and item not in shown and filters.admits(item, pick.item):

@@ -272,3 +272,10 @@ def test_only_a_plain_list_is_kept_for_when_nobody_answers():
 def test_a_query_that_makes_no_sense_is_refused(options):
     with pytest.raises(PeerprofileError):
         Query(**options)
+
+
+def test_one_friends_other_likes_are_not_offered_as_more_like_an_item(data):
+    likes = [CARTOONS[0], "Unrelated (2020)"]
+    for fans, offered in ((["Ann"], []), (["Ann", "Ben", "Cat"], ["Unrelated (2020)"])):
+        answer = Asker(data, **dict.fromkeys(fans, likes)).answer(1, like=[CARTOONS[0]])
+        assert [entry["item"] for entry in answer["from_friends"]] == offered
