@@ -9,7 +9,7 @@ LOWEST_TESTS ?= tests/net tests/api tests/importers tests/recommender tests/crow
 	tests/cli/test_ratings.py tests/cli/test_operating.py tests/lab/test_plots.py tests/lab/eval \
 	tests/test_system.py
 
-.PHONY: demo test test-quick test-lowest test-wine lint bench soak install
+.PHONY: demo test test-quick test-lowest test-wine lint bench soak install compiled
 
 $(BIN)/python:
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "peerprofile needs Python 3.11 or later: set PYTHON=")'
@@ -28,7 +28,11 @@ install: $(VENV)/installed
 demo: $(VENV)/installed-plain
 	$(BIN)/peerprofile demo
 
-test: install
+# Commands start far sooner from bytecode, which PYTHONDONTWRITEBYTECODE keeps them from saving.
+compiled: install
+	$(BIN)/python -m compileall -q peerprofile cli
+
+test: compiled
 	$(BIN)/pytest --numprocesses 3 --dist worksteal
 
 # It installs no other tools, since a new Python often has no wheels of them yet.
@@ -50,7 +54,7 @@ build/wine/installed: pyproject.toml tests/windows/wine.py | install
 test-wine: build/wine/installed
 	WINE_FOLDER=build/wine $(BIN)/pytest tests/windows/under_wine.py
 
-bench: install
+bench: compiled
 	$(BIN)/python -m benchmarks $(ONLY)
 
 soak: install

@@ -1,5 +1,6 @@
 """The released version, taken from git, to be measured beside today's code."""
 
+import compileall
 import os
 import subprocess
 import tempfile
@@ -16,6 +17,7 @@ def released() -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as root:
         archive = subprocess.check_output(["git", "archive", COMMIT], cwd=CHECKOUT)
         subprocess.run(["tar", "-x", "-C", root], input=archive, check=True)
+        compileall.compile_dir(root, quiet=1)  # as `make bench` does for today's
         yield Path(root)
 
 

@@ -95,11 +95,12 @@ def _never_resting(day: Day, wrapping: int, seconds: float) -> list[float]:
     return _count(day, wrapping, seconds)
 
 
-def _news_arrives(day: Day, asker: Member) -> bool | None:
-    """Whether a voter's new like is counted in a query a second later. None with no such voter."""
+def _news_arrives(day: Day, asker: Member, *, linked: bool) -> bool | None:
+    """Whether an awake voter's new like counts a second later. None with no such voter."""
     simulator = day.simulator
     voters = [simulator.members[vote.voter] for vote in simulator.poll(asker).votes]
-    if not (awake := [voter for voter in voters if voter.up]):
+    awake = [v for v in voters if v.up and (not linked or v.peer.id in asker.peer.links.all)]
+    if not awake:
         return None
     day.rate(voter := Random(asker.user).choice(awake))
     simulator.run(1)
@@ -114,9 +115,11 @@ def measure(size: int, wrapping: int) -> None:
     day.begin_use()
     _report(f"Among {size}, in use", _count(day, wrapping, DAY), in_use)
     _report(f"Among {size}, in use, if no peer rested", unrested, None)
-    tried = (_news_arrives(day, asker) for asker in day.simulator.up()[:_NEWS_TRIED])
-    share = fmean(arrived for arrived in tried if arrived is not None)
-    rows.figure(f"Among {size}, new likes that the next query counts", 100 * share, "%")
+    for whose, linked in (("a link's", True), ("any voter's", False)):
+        askers = day.simulator.up()[:_NEWS_TRIED]
+        tried = (_news_arrives(day, asker, linked=linked) for asker in askers)
+        share = fmean(arrived for arrived in tried if arrived is not None)
+        rows.figure(f"Among {size}, {whose} new like is in the next query", 100 * share, "%")
 
 
 def main() -> None:

@@ -14,7 +14,6 @@ from typing import Any, Self
 from peerprofile import limits
 from peerprofile.crowd.storage import Crowds
 from peerprofile.daemon import leaving, members, status
-from peerprofile.daemon.asking import Asking
 from peerprofile.daemon.config import membership
 from peerprofile.daemon.config.membership import Membership
 from peerprofile.daemon.config.port_mapping import is_agreed
@@ -22,6 +21,7 @@ from peerprofile.daemon.config.ports import open_port, origin
 from peerprofile.daemon.config.settings import DEFAULT_API, DEFAULT_LISTEN, Settings
 from peerprofile.daemon.following import Following, with_sources
 from peerprofile.daemon.node import Node, Withdrawal
+from peerprofile.daemon.queries import Asking
 from peerprofile.daemon.state import persistence
 from peerprofile.daemon.state.library_cache import LibraryCache
 from peerprofile.daemon.state.ratings_cache import RatingsCache

@@ -47,7 +47,7 @@ def with_ids(folder: Folder, item: Item) -> Item:
 async def from_library(connection: Connection, folder: Folder, item: Item, key: str) -> bytes:
     if not sources.names(folder):
         return b""
-    from peerprofile.sources.posters import poster_request
+    from peerprofile.sources.artwork import poster_request
 
     if not (request := await asyncio.to_thread(poster_request, folder, item)):
         return b""

@@ -52,8 +52,8 @@ WIRE_NAMES: dict[type[Message], tuple[str, tuple[str, ...]]] = {
     messages.Vote: ("vote", ("profile", "ballot")),
     messages.DigestRequest: ("since", ("profile", "cursor", "card")),
     messages.Digest: ("digest", ("profile", "cursor", "stamps", "date")),
-    messages.Fetch: ("fetch", ("profile", "handles")),
-    messages.Delivery: ("delivery", ("profile", "ballots", "handled")),
+    messages.Fetch: ("fetch", ("profile", "handles", "stamps")),
+    messages.Delivery: ("delivery", ("profile", "ballots", "handled", "patches")),
     messages.Withdraw: ("withdraw", ("profile", "ballots")),
 }
 _CLASSES = {kind: message for message, (kind, _) in WIRE_NAMES.items()}
@@ -115,6 +115,7 @@ class Codec:
             "date": _whole,
             "handles": lambda handles: _joined(handles, HANDLE_BYTES, limits.FETCHED),
             "ballots": _ballots,
+            "patches": _ballots,
             "handled": lambda handled: int(_number(handled, limits.FETCHED)),
         }
 

@@ -125,6 +125,7 @@ class Fetch(Message):
     """Asks for the absentee ballots of some members."""
 
     handles: bytes
+    stamps: bytes = b""  # of their earlier ballots that the sender holds
 
 
 @dataclass(frozen=True, slots=True)
@@ -133,6 +134,7 @@ class Delivery(Message):
 
     ballots: tuple[bytes, ...]
     handled: int  # how many of the handles, from the first, this answer deals with
+    patches: tuple[bytes, ...] = ()  # in place of ballots whose earlier ones the recipient holds
 
 
 @dataclass(frozen=True, slots=True)

@@ -27,7 +27,7 @@ FIELDS = {
     *("version", "from", "swarm", "to", "nonce", "counter", "message", "seen"),
     *("kind", "profile", "entries", "fingerprint", "have", "vector", "degree", "lease", "linked"),
     *("phi", "ballot", "addresses", "reached"),
-    *("card", "cursor", "stamps", "date", "handles", "ballots", "handled"),
+    *("card", "cursor", "stamps", "date", "handles", "ballots", "handled", "patches"),
 }
 
 

@@ -44,8 +44,12 @@ def test_a_ballot_is_signed_and_read_as_recorded():
         (Ping(PROFILE, CARD), "ping", {"card": WRITTEN_CARD}),
         (DigestRequest(PROFILE, b"c", CARD), "since", {"cursor": b"c", "card": WRITTEN_CARD}),
         (Digest(PROFILE, b"c", STAMP, 7), "digest", {"cursor": b"c", "stamps": STAMP, "date": 7}),
-        (Fetch(PROFILE, STAMP[:8]), "fetch", {"handles": STAMP[:8]}),
-        (Delivery(PROFILE, (SIGNED,), 1), "delivery", {"ballots": [SIGNED], "handled": 1}),
+        (Fetch(PROFILE, STAMP[:8], STAMP), "fetch", {"handles": STAMP[:8], "stamps": STAMP}),
+        (
+            Delivery(PROFILE, (SIGNED,), 1, (b"p",)),
+            "delivery",
+            {"ballots": [SIGNED], "handled": 1, "patches": [b"p"]},
+        ),
         (Withdraw(PROFILE, (SIGNED,)), "withdraw", {"ballots": [SIGNED]}),
     ],
 )

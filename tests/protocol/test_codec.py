@@ -43,6 +43,7 @@ GOOD = {
     "date": 1_800_000_000,
     "handles": bytes(16),
     "ballots": [b"checked by the ballot box"],
+    "patches": [b"checked by the ballot box"],
     "handled": 2,
 }
 NOT_NUMBERS = [math.nan, math.inf, -math.inf, -1, 1e30, "1", None, b"1", [1]]

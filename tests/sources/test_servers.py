@@ -6,7 +6,7 @@ from urllib.request import ProxyHandler, Request, build_opener
 import pytest
 from jsonschema import ValidationError
 
-from peerprofile.sources.posters import poster_request
+from peerprofile.sources.artwork import poster_request
 from peerprofile.store import library
 from peerprofile.store.database import open_store
 from peerprofile.taste.items import Item

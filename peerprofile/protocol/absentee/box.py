@@ -12,6 +12,7 @@ from peerprofile.protocol.absentee.ballot import (
     is_empty,
 )
 from peerprofile.protocol.absentee.calendar import Calendar
+from peerprofile.protocol.absentee.patches import make_patch
 from peerprofile.protocol.absentee.roster import Member, Roster
 from peerprofile.protocol.overlap import Overlap
 from peerprofile.taste.ballots import Ballot
@@ -29,6 +30,7 @@ class BallotBox:
         self._roster = roster
         self._calendar = calendar
         self.ballots: dict[bytes, AbsenteeBallot] = {}  # by handle
+        self.patches: dict[bytes, bytes] = {}  # to each from the one before, in memory alone
         # The number of the change that brought each ballot, oldest first.
         self._log: dict[bytes, int] = {}
         self.changes = 0
@@ -124,7 +126,10 @@ class BallotBox:
             and self._overlap.similarity(ballot) <= self._bar
         ):
             return  # it would be the first to go
+        earlier = self.ballots.get(key)
         self.put(ballot)
+        if earlier and len(patch := make_patch(earlier, ballot)) < len(ballot.signed) // 4:
+            self.patches[key] = patch
         if trim:
             self.trim()
 
@@ -152,6 +157,7 @@ class BallotBox:
             self._account(ballot, -1)
             self._with_likes.discard(key)
             self._similarities.pop(key, None)
+            self.patches.pop(key, None)
 
     def block(self, peers: frozenset[bytes]) -> None:
         self._blocked = frozenset(map(handle, peers))

@@ -6,7 +6,7 @@ ballots that it wants. So two peers that are up to date spend no exchange on fin
 """
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from random import Random
@@ -28,6 +28,7 @@ from peerprofile.protocol.absentee.ballot import (
 )
 from peerprofile.protocol.absentee.box import BallotBox
 from peerprofile.protocol.absentee.calendar import Calendar
+from peerprofile.protocol.absentee.patches import apply_patch, base_of
 from peerprofile.protocol.absentee.roster import Roster
 from peerprofile.protocol.absentee.signer import Signer
 from peerprofile.protocol.links import Links
@@ -188,7 +189,7 @@ class Carrier:
                 stamps = [ballot.stamp for ballot in news if not ballot.is_hidden_from(sender.id)]
                 return Digest(profile, self._cursor(), b"".join(stamps), self.calendar.now())
             case Fetch():
-                return Delivery(profile, *self._deliver(sender, message.handles))
+                return self._deliver(profile, sender, message)
         self._take_all(sender, message.ballots)
         held = self.box.ballots.get(handle(sender.id))
         return Digest(profile, self._cursor(), held.stamp if held else b"", self.calendar.now())
@@ -200,9 +201,12 @@ class Carrier:
                 self.calendar.compare(digest.date)
                 partner.next_cursor = digest.cursor
                 partner.wanted = self._choose(split(digest.stamps, STAMP_BYTES))
-            case Fetch(), Delivery() as delivery:
-                self._take_all(sender, delivery.ballots)
-                del partner.wanted[: max(1, delivery.handled)]
+            case Fetch() as fetch, Delivery() as delivery:
+                # Another partner may have replaced a ballot that a patch needs. Then we ask again.
+                outdated = set(split(fetch.stamps, STAMP_BYTES)) - self._stamps_of(fetch.handles)
+                if outdated.isdisjoint(map(base_of, delivery.patches)):
+                    del partner.wanted[: max(1, delivery.handled)]
+                self._take_all(sender, (*delivery.ballots, *self._patched(delivery.patches)))
             case _:
                 return
         if not any(handle(stamp) == self._handle for stamp in partner.wanted[:1]):
@@ -221,7 +225,8 @@ class Carrier:
         if partner.wanted:
             partner.busy_until = now + limits.EXCHANGE_SECONDS
             wanted = b"".join(map(handle, partner.wanted[: limits.FETCHED]))
-            self._outbox.append((sender, lambda profile: Fetch(profile, wanted)))
+            held = b"".join(sorted(self._stamps_of(wanted)))
+            self._outbox.append((sender, lambda profile: Fetch(profile, wanted, held)))
             return
         partner.cursor, partner.busy_until = partner.next_cursor, now
         if partner.has_news and self._may_ask_for_digest(sender):
@@ -259,16 +264,33 @@ class Carrier:
         is_known = (key := handle(stamp)) in self.roster.members or key == self._handle
         return not is_known or self._wants(stamp)
 
-    def _deliver(self, to: PeerRecord, handles: bytes) -> tuple[tuple[bytes, ...], int]:
-        """As many of these members' ballots as fit, and how many handles that dealt with."""
-        delivered: list[bytes] = []
-        room, asked = limits.ANSWER_BYTES - _WRAPPING_BYTES, split(handles, HANDLE_BYTES)
-        for handled, key in enumerate(asked):
+    def _stamps_of(self, handles: bytes) -> set[bytes]:
+        held = map(self.box.ballots.get, split(handles, HANDLE_BYTES))
+        return {ballot.stamp for ballot in held if ballot}
+
+    def _deliver(self, profile: bytes, to: PeerRecord, fetch: Fetch) -> Delivery:
+        """As many of these members' ballots as fit."""
+        ballots, patches, handled = list[bytes](), list[bytes](), 0
+        room, theirs = limits.ANSWER_BYTES - _WRAPPING_BYTES, split(fetch.stamps, STAMP_BYTES)
+        for key in split(fetch.handles, HANDLE_BYTES):
             if (ballot := self.box.ballots.get(key)) and not ballot.is_hidden_from(to.id):
-                if (room := room - len(ballot.signed)) < 0:
-                    return tuple(delivered), handled
-                delivered.append(ballot.signed)
-        return tuple(delivered), len(asked)
+                patch = self.box.patches.get(key, b"")
+                into, part = (
+                    (patches, patch) if base_of(patch) in theirs else (ballots, ballot.signed)
+                )
+                if (room := room - len(part)) < 0:
+                    break
+                into.append(part)
+            handled += 1
+        return Delivery(profile, tuple(ballots), handled, tuple(patches))
+
+    def _patched(self, patches: tuple[bytes, ...]) -> Iterator[bytes]:
+        for patch in patches:
+            if (held := self.box.ballots.get(handle(patch))) and held.stamp == base_of(patch):
+                try:
+                    yield apply_patch(held, patch)
+                except BallotError as error:
+                    self._keeping.refused(f"{error} ballot")
 
     def _take_all(self, carrier: PeerRecord, ballots: tuple[bytes, ...]) -> None:
         self.roster.turn += 1

@@ -2,14 +2,22 @@
 
 from collections import Counter
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 from nacl.signing import SigningKey
 
 from peerprofile import limits
-from peerprofile.protocol.absentee.ballot import WITHDRAWAL, Content, sign_ballot
+from peerprofile.protocol.absentee.ballot import (
+    STAMP_BYTES,
+    WITHDRAWAL,
+    Content,
+    read_ballot,
+    sign_ballot,
+)
 from peerprofile.protocol.absentee.carrier import Keeping
-from peerprofile.protocol.messages import Delivery, Fetch, Request
+from peerprofile.protocol.absentee.patches import make_patch
+from peerprofile.protocol.messages import Delivery, Digest, DigestRequest, Fetch, Request
 from peerprofile.protocol.pace import Pace
 from peerprofile.protocol.peer import Peer
 from peerprofile.protocol.records import sign_record
@@ -123,3 +131,33 @@ def test_the_bytes_kept_are_capped_and_the_newest_members_give_way(monkeypatch):
     keeper.give(signed(1), *(signed(owner, more=bytes(8000)) for owner in range(2, 30)))
     assert keeper.holds(1)
     assert 40_000 < sum(len(ballot.signed) for ballot in keeper.box.votes()) <= 50_000
+
+
+def patch_of(earlier, later):
+    return make_patch(read_ballot(SWARM, earlier), SimpleNamespace(signed=later))
+
+
+@pytest.mark.parametrize("cause", ["forged", "oversized", "malformed"])
+def test_a_bad_patch_is_refused_and_counted(cause):
+    (keeper := Keeper()).give(signed())
+    patch = {
+        "forged": patch_of(signed(), signed(serial=11).replace(b"Heat", b"Junk")),
+        "oversized": patch_of(signed(), bytes(50_000_000)),
+        "malformed": patch_of(signed(), b"")[:STAMP_BYTES] + b"\xff" * 9,
+    }[cause]
+    request = Request(keeper.carrier, Fetch(bytes(16), b""))
+    keeper.peer.receive(0, request, keeper.carrier, Delivery(bytes(16), (), 1, (patch,)))
+    assert keeper.refused == {f"{cause} ballot": 1} and keeper.holds(1).serial == 10
+
+
+def test_a_ballot_is_fetched_again_if_another_carrier_replaced_what_its_patch_needs():
+    (keeper := Keeper()).give(signed())
+    peer, newest = keeper.peer, signed(serial=12)
+    digest = Digest(bytes(16), b"cursor", read_ballot(SWARM, newest).stamp, TODAY)
+    peer.receive(0, Request(keeper.carrier, DigestRequest(bytes(16), b"")), keeper.carrier, digest)
+    [fetch] = (request for request in peer.follow_ups() if isinstance(request.message, Fetch))
+    peer.carrier.box.take(read_ballot(SWARM, signed(serial=11)))
+    peer.receive(
+        0, fetch, keeper.carrier, Delivery(bytes(16), (), 1, (patch_of(signed(), newest),))
+    )
+    assert [type(request.message) for request in peer.follow_ups()] == [Fetch]

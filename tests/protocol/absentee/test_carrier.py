@@ -173,3 +173,21 @@ def test_peers_that_are_up_to_date_spend_no_exchange_on_ballots():
         member.lie = lambda sender, _, message: kinds.add(type(message)) or (sender.record, message)
     simulator.run(20)
     assert kinds and kinds.isdisjoint({Digest, Delivery})
+
+
+def test_one_more_like_travels_as_a_small_patch_through_a_third_member():
+    friends = Friends(ann=["x", *(f"Film {number} (1999)" for number in range(200))])
+    friends.pass_on()
+    delivered = []
+
+    def watch(cat, _, message):
+        if isinstance(message, Delivery):
+            delivered.extend((*message.ballots, *message.patches))
+        return cat.record, message
+
+    friends.cat.lie = watch
+    friends.simulator.rate(friends.ann, liking("New (2026)"))
+    friends.pass_on()
+    kept = holds(friends.ben, friends.ann)
+    assert kept.version == friends.ann.peer.ballot.version
+    assert 0 < sum(map(len, delivered)) < len(kept.signed) / 10
