@@ -145,8 +145,9 @@ class ItemIndex:
         return self._listings(self._lines_with(f"={token} "))
 
     def containing(self, text: str) -> Iterator[Listing]:
-        starts = sorted((f" {word}" for word in words(text)), key=len, reverse=True)
-        if starts:
+        if starts := [f" {word}" for word in words(text)]:
+            titles = bytes(self._titles)
+            starts.sort(key=lambda start: titles.count(start.encode()))  # the rarest finds fewest
             lines = self._lines_with(starts[0])
             others = [start.encode() for start in starts[1:]]
             yield from self._listings(n for n in lines if all(o in self._line(n) for o in others))
