@@ -1,10 +1,12 @@
 """How good the list is for friends in eights: alone, with a crowd, and from the crowd alone.
 
 A fifth of each friend's likes is hidden. The central recommenders see the friends and the crowd.
+`python -m benchmarks.crowd_quality SEED` hides other likes.
 """
 
 import csv
 import os
+import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -126,8 +128,8 @@ def best_central(train: DataSet, others: DataSet, hidden: scoring.Hidden) -> flo
     return max(score(found, hidden) for found in tried)
 
 
-def measure(what: str, group: DataSet, others: DataSet) -> None:
-    train, hidden = scoring.split(group, 0)
+def measure(what: str, group: DataSet, others: DataSet, seed: int) -> None:
+    train, hidden = scoring.split(group, seed)
     best = best_central(train, others, hidden)
     known = {rating.item.name for rated in others.people.values() for rating in rated}
     print(f"{what}: {len(hidden)} friends, a crowd of {len(others.people):,}; central {best:.3f}")
@@ -146,7 +148,7 @@ def measure(what: str, group: DataSet, others: DataSet) -> None:
 
 def main() -> None:
     for what, sides in _cases():
-        measure(what, *sides)
+        measure(what, *sides, int(sys.argv[1]) if sys.argv[1:] else 0)
 
 
 if __name__ == "__main__":
