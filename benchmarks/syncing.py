@@ -26,7 +26,7 @@ def _rows() -> list[str]:
 def _serve(urls: "multiprocessing.Queue[str]") -> None:
     with Jellyfin(page=500) as jellyfin, Plex(page=500) as plex:
         for n, row in enumerate(_rows(), 1):
-            imdb, score, title, _, _, year = row.split(",")
+            imdb, score, title, _, _, year, *_ = row.split(",")
             ids, guids = {"Imdb": imdb, "Tmdb": str(n)}, (f"imdb://{imdb}", f"tmdb://{n}")
             jellyfin.add(title, int(year), "Movie", ids, _GENRES, Played=True, Rating=int(score))
             plex.add(title, int(year), "1", guids, _GENRES, viewCount=1, userRating=int(score))
