@@ -1,6 +1,5 @@
 """A client for a running daemon. It loads neither numpy nor aiohttp, so commands start quickly."""
 
-import http.client
 import json
 import os
 from collections.abc import Mapping, Sequence
@@ -10,7 +9,6 @@ from urllib.parse import urlencode, urlsplit
 
 from peerprofile.errors import NotRunningError, PeerprofileError
 from peerprofile.store.folder import Folder
-from peerprofile.watchdog import wait_for_answer
 
 # Above the longest deadline that a query can be given.
 _TIMEOUT = 90.0
@@ -155,6 +153,10 @@ class Client:
         )
         if not (held and origin and token):
             raise stopped
+        import http.client  # it is slow to load, and a command with no daemon has no use for it
+
+        from peerprofile.watchdog import wait_for_answer
+
         if given := {name: value for name, value in (query or {}).items() if value is not None}:
             path += "?" + urlencode(given, doseq=True)
         headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}

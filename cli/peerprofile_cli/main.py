@@ -1,5 +1,7 @@
 """The entry point. A command's module is loaded only when it is used, so that start-up is quick."""
 
+import atexit
+import gc
 import os
 import sys
 from difflib import get_close_matches
@@ -72,6 +74,7 @@ _PLACES: dict[str, str] = {n: p for group in COMMANDS.values() for n, p in group
 # Windows' shells leave *, ~ and %NAME% to the program, and click would expand them in every
 # argument, so that a title could take in the environment or a file's name. It may do so only for
 # these commands, whose arguments are paths.
+_OBJECTS_BETWEEN_SWEEPS = 200_000
 _TAKE_PATHS = {"import", "export", "crowd", "run", "config", "doctor", "service"}
 _TAKE_PATHS |= {"demo", "demo-user", "simulate", "evaluate", "paper"}
 
@@ -113,6 +116,10 @@ def main() -> None:
     # Our matrices are small, and numpy's threads fight when daemons share a machine.
     for library in ("OPENBLAS", "OMP", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    # A command builds many objects and few cycles, so sweeping took a tenth of its time. A daemon
+    # sets a threshold of its own.
+    gc.set_threshold(_OBJECTS_BETWEEN_SWEEPS)
+    atexit.register(gc.freeze)
     guard_stdout()
     expand = _command_in(sys.argv[1:]) in _TAKE_PATHS
     try:

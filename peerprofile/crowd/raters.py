@@ -11,9 +11,11 @@ from peerprofile.taste.items import KINDS
 
 # A crowd of up to this many is heard whole. A fit's time grows with the cube of its voters.
 WHOLE = 800
-NEAREST = 450
+NEAREST = 200
 # Raters at random show what everybody likes anyway, which the nearest alone cannot.
-RANDOM = 150
+RANDOM = 400
+# Fans that are heard on what is like an item.
+_FANS = 450
 # What a rating between a dislike and a like is worth: having chosen to see it says much.
 LUKEWARM = 0.5
 # Fans that are read to find the nearest raters, from the asker's rarest items up.
@@ -79,7 +81,7 @@ class Raters:
         raters, rng = self.sizes.nonzero()[0], np.random.default_rng(0)
         if len(raters) <= WHOLE:
             return raters
-        fans = [rng.permutation(self.fans[item])[: NEAREST // len(items)] for item in items]
+        fans = [rng.permutation(self.fans[item])[: _FANS // len(items)] for item in items]
         return np.unique(np.concatenate([rng.choice(raters, 1), *fans]))  # never nobody
 
     def opinions(self, raters: Indices) -> tuple[Indices, Indices, Floats]:

@@ -117,6 +117,7 @@ def test_like_is_about_the_item_and_not_about_me_or_the_hits(me):
 def test_like_samples_the_fans_in_a_large_crowd(data, monkeypatch):
     monkeypatch.setattr(raters, "WHOLE", 10)
     monkeypatch.setattr(raters, "NEAREST", 12)
+    monkeypatch.setattr(raters, "_FANS", 12)
     assert set(Asker(data).names(5, like=[CARTOONS[3]])) < set(CARTOONS)
 
 
