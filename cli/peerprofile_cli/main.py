@@ -71,10 +71,10 @@ COMMANDS = {
     },
 }
 _PLACES: dict[str, str] = {n: p for group in COMMANDS.values() for n, p in group.items()}
+_OBJECTS_BETWEEN_SWEEPS = 200_000
 # Windows' shells leave *, ~ and %NAME% to the program, and click would expand them in every
 # argument, so that a title could take in the environment or a file's name. It may do so only for
 # these commands, whose arguments are paths.
-_OBJECTS_BETWEEN_SWEEPS = 200_000
 _TAKE_PATHS = {"import", "export", "crowd", "run", "config", "doctor", "service"}
 _TAKE_PATHS |= {"demo", "demo-user", "simulate", "evaluate", "paper"}
 
