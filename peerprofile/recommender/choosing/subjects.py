@@ -36,7 +36,7 @@ def subject(typed: str, catalogue: Catalogue, tally: Tally | None, history: Hist
         if not is_opaque(named) and (listing := catalogue.nearest(named)):
             yield [named.also_listed_as(listing.item)]
         listed = [each.item for each in (*catalogue.titled(typed), *catalogue.search(title, 50))]
-        yield _fits(typed, listed + _titled(tally, title))
+        yield _fits(typed, listed + _titled(tally, typed, title))
         yield _fits(typed, history.items)
 
     found = next(filter(None, fitting()), [])
@@ -62,10 +62,12 @@ def _on_ballots(tally: Tally | None, item: Item) -> list[Item]:
     return _works(filter(None, map(tally.item, columns))) if tally else []
 
 
-def _titled(tally: Tally | None, title: str) -> list[Item]:
-    """The friends' likes whose titles begin as this one does."""
+def _titled(tally: Tally | None, typed: str, title: str) -> list[Item]:
+    """The friends' likes whose title is all that was typed, or else begins with `title`."""
     if not tally:
         return []
+    if whole := [column for column, known in enumerate(tally.titles) if known == typed]:
+        return list(filter(None, map(tally.item, whole)))
     start, longest = normalise(title), max(words(title), key=len, default="")
     columns = (
         column
