@@ -13,7 +13,7 @@ from pathlib import Path
 from benchmarks import release, rows
 from peerprofile.lab.data.generated import generate
 
-PEERS, ROUNDS = 600, 100
+PEERS, ROUNDS = 600, 30
 
 
 def main() -> None:

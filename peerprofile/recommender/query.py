@@ -9,6 +9,8 @@ from peerprofile.errors import PeerprofileError
 from peerprofile.taste.items import KINDS, YEARS, Item
 
 RANKS = ("ridge", "votes")
+# Plain votes are not weighed by taste, so far voters only drag them towards what is popular.
+PLAIN_VOTERS = 150
 SOURCES = ("all", "swarm", "crowd")
 MOST_ITEMS = 1000
 # Of each option that can repeat.
@@ -84,4 +86,6 @@ class Query:
 
     def voters_or(self, usual: int) -> int | None:
         """How many voters to count. A radius alone sets no number."""
+        if self.rank == "votes":
+            usual = min(usual, PLAIN_VOTERS)
         return self.voters or (usual if self.radius is None else None)

@@ -280,3 +280,8 @@ def test_one_friends_other_likes_are_not_offered_as_more_like_an_item(data):
     for fans, offered in ((["Ann"], []), (["Ann", "Ben", "Cat"], ["Unrelated (2020)"])):
         answer = Asker(data, **dict.fromkeys(fans, likes)).answer(1, like=[CARTOONS[0]])
         assert [entry["item"] for entry in answer["from_friends"]] == offered
+
+
+def test_plain_votes_ask_only_near_voters_unless_told_otherwise():
+    queries = (Query(), Query(rank="votes"), Query(rank="votes", voters=400))
+    assert [query.voters_or(300) for query in queries] == [300, 150, 400]

@@ -21,11 +21,10 @@ from peerprofile.recommender.fit.ridge import Doubles, Ridge, highest
 from peerprofile.recommender.fit.table import Floats, Indices, VoteTable
 from peerprofile.recommender.fit.tally import Tally
 from peerprofile.recommender.history import History
+from peerprofile.recommender.query import PLAIN_VOTERS
 from peerprofile.recommender.ranking import CrowdSupport, Recommendation
 from peerprofile.taste.items import KINDS, Item
 
-# Plain votes are counted among this many of the nearest raters.
-_PLAIN_VOTERS = 150
 # The weight of an item that the asker disliked: its fans count for a little less.
 DISLIKE = -0.1
 # A friend who is nearer than all of the crowd has their ballot scaled by 1 + this.
@@ -103,7 +102,7 @@ class JointFit:
         else:
             chosen = self._raters.choose(closeness)
         if rank == "votes":
-            table = self._table(chosen[:_PLAIN_VOTERS])
+            table = self._table(chosen[:PLAIN_VOTERS])
             scores = np.bincount(table.columns, table.values == 1, self._items).astype(np.float64)
         else:
             table = self._table(chosen)
