@@ -7,7 +7,8 @@ from benchmarks.query import film
 from peerprofile.daemon.config.settings import Settings
 from peerprofile.lab.data.generated import generate
 from peerprofile.lab.sim import simulation
-from peerprofile.lab.sim.simulator import Conditions, Member
+from peerprofile.lab.sim.member import Member
+from peerprofile.lab.sim.network import Conditions
 from peerprofile.taste.ratings import Rating
 
 DAY = 86_400

@@ -17,6 +17,7 @@ from peerprofile.lab.eval import scoring
 from peerprofile.lab.eval.baselines import Central
 from peerprofile.lab.eval.voters import VoterChoices
 from peerprofile.lab.sim import simulation
+from peerprofile.lab.sim.shards import Shard, in_shards, shards_for
 from peerprofile.lab.sim.simulator import no_collections
 
 PEERS = 6000
@@ -33,26 +34,30 @@ def _central_ease(train: DataSet, hidden: scoring.Hidden) -> float:
     return max(fmean(scoring.ndcg(lists, hidden).values()) for lists in tried)
 
 
-def measure(shape: str) -> None:
-    items, likes, rounds = SHAPES[shape]
-    train, hidden = scoring.split(generate(PEERS, items, 0, likes), 0)
-    hidden = {user: hidden[user] for user in list(hidden)[:: PEERS // JUDGED]}
-    ease = on_a_copy(partial(_central_ease, train, hidden))
-    simulator = simulation.gather(train, 0)
-    simulator.run(rounds)
-    choices = VoterChoices(simulator, train, limits.VOTERS, 0)
-    ways = {"peerprofile": lambda m: [simulator.members[v.voter] for v in simulator.poll(m).votes]}
-    for way, choose in (ways | choices.all()).items():
-        chosen = {member: choose(member) for member in simulator.up() if member.user in hidden}
-        lists = {
-            member.user: simulation.top_ten(
-                member.ratings, [v.peer.ballot for v in voters], (), "ridge"
-            )
-            for member, voters in chosen.items()
-        }
-        ndcg, held = fmean(scoring.ndcg(lists, hidden).values()), choices.share_of_nearest(chosen)
+def _judge(shape: str, train: DataSet, hidden: scoring.Hidden, ease: float, shard: Shard) -> None:
+    simulator = simulation.gather(train, 0, shard=shard)
+    simulator.run(SHAPES[shape][2])
+    judged = [member for member in simulator.up() if member.user in hidden]
+    choices = VoterChoices(simulator, Central(train), limits.VOTERS, 0)
+    polled = {
+        member: [simulator.members[vote.voter] for vote in poll.votes]
+        for member, poll in simulation.polls_of(simulator, judged)
+    }
+    for way, choose in ({"peerprofile": polled.__getitem__} | choices.all()).items():
+        chosen = {member: choose(member) for member in polled}
+        ndcg = fmean(scoring.ndcg(choices.lists(chosen), hidden).values())
+        held, target = choices.share_of_nearest(chosen), 0.95 if way == "peerprofile" else None
         about = f"of central EASE ({ndcg:.3f} against {ease:.3f}), with {held:.2f} of the nearest"
-        rows.figure(f"{shape}: {way}", ndcg / ease, about, at_least=0.95 if way in ways else None)
+        if not shard.number:
+            rows.figure(f"{shape}: {way}", ndcg / ease, about, at_least=target)
+
+
+def measure(shape: str) -> None:
+    items, likes, _ = SHAPES[shape]
+    train, hidden = scoring.split(generate(PEERS, items, 0, likes), 0)
+    hidden = {user: hidden[user] for user in list(hidden)[:JUDGED]}
+    ease = on_a_copy(partial(_central_ease, train, hidden))
+    in_shards(shards_for(PEERS), partial(_judge, shape, train, hidden, ease))
 
 
 def main() -> None:

@@ -17,7 +17,8 @@ _IDLE_SECONDS = 1800
 def seconds_to_settle(size: int) -> list[float]:
     try:
         from peerprofile.lab.data.generated import generate
-        from peerprofile.lab.sim.simulator import Conditions, Simulator
+        from peerprofile.lab.sim.network import Conditions
+        from peerprofile.lab.sim.simulator import Simulator
     except ImportError:
         from peerprofile.lab.generated import generate
         from peerprofile.lab.simulator import Conditions, Simulator

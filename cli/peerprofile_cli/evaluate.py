@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     help="Poll a vicinity of each size, as in 25,75,300. [default: 300]",
 )
 @lab_options.operator_option
+@lab_options.processes_option
 @json_option
 @plot_option
 def evaluate(
@@ -45,6 +46,7 @@ def evaluate(
     crowd: Path | None,
     like: float | None,
     peers: int | None,
+    processes: int | None,
     as_json: bool,
     plot: Path | None,
     **plan: Any,
@@ -58,6 +60,7 @@ def evaluate(
     from peerprofile.lab.data import datasets
     from peerprofile.lab.eval.baselines import MOST_CENTRAL
     from peerprofile.lab.eval.evaluation import Evaluation, Plan
+    from peerprofile.lab.sim.shards import shards_for
     from peerprofile.lab.sim.simulator import no_collections
 
     click.get_current_context().with_resource(no_collections())
@@ -75,7 +78,7 @@ def evaluate(
         seen = "see it too" if fits else f"do not see it, since it has over {MOST_CENTRAL:,}"
         size = crowds[0].summary.people
         say(f"The crowd has {size:,} people. The central recommenders {seen}.", err=as_json)
-    results = evaluation.run(progress)
+    results = evaluation.run(progress, processes or shards_for(people))
     best = max(result.ndcg for result in results if result.central)
     shares = [result.ndcg / best if best else None for result in results]
     groups = {name: len(users) for name, users in evaluation.groups.items()}

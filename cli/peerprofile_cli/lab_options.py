@@ -117,3 +117,9 @@ awake_option = click.option(
     metavar="SHARE",
     help="The share of the time that a peer is awake, in spells of about 30 rounds. [default: 1]",
 )
+processes_option = click.option(
+    "--processes",
+    type=click.IntRange(1, 32),
+    metavar="N",
+    help="How many share the peers, on Linux. It changes no result. [default: a core each, to 8]",
+)

@@ -1,7 +1,6 @@
 """The simulate command."""
 
 from pathlib import Path
-from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -11,7 +10,8 @@ from peerprofile_cli.options import json_option, plot_option
 from peerprofile_cli.output import counted, print_json, progress, say
 
 if TYPE_CHECKING:
-    from peerprofile.lab.sim.simulation import Course
+    from peerprofile.lab.sim.shards import Shard
+    from peerprofile.lab.sim.simulation import Answers, Course
 
 
 @click.command()
@@ -47,6 +47,7 @@ if TYPE_CHECKING:
 @click.option("--dimensions", type=lab_options.DIMENSIONS, default=16, help="L. [default: 16]")
 @lab_options.operator_option
 @click.option("--voters", type=lab_options.VOTERS, help="For each query. [default: 300]")
+@lab_options.processes_option
 @lab_options.recommendations_option
 @json_option
 @plot_option
@@ -60,9 +61,10 @@ def simulate(
     """Run the protocol on a virtual clock and a faulty network."""
     from peerprofile.lab import plots
     from peerprofile.lab.data import datasets
-    from peerprofile.lab.sim import simulation
-    from peerprofile.lab.sim.simulator import Conditions, no_collections
-    from peerprofile.lab.sim.spectrum import off_subspace
+    from peerprofile.lab.sim.network import Conditions
+    from peerprofile.lab.sim.shards import in_shards, shards_for
+    from peerprofile.lab.sim.simulation import Simulation, shown_once
+    from peerprofile.lab.sim.simulator import no_collections
     from peerprofile.protocol.swarm import SwarmSettings
 
     click.get_current_context().with_resource(no_collections())
@@ -78,36 +80,36 @@ def simulate(
         given["loss"], given["delay"] / 1000, given["churn"], awake=given["awake"]
     )
     swarm = SwarmSettings(given["dimensions"], given["operator"])
-    groups = simulation.gather_groups(data, given["groups"], seed, conditions, swarm)
-    with progress(f"Gossiping for {counted(rounds, 'round')}") as shown:
-        for simulator, part in simulation.in_turn(groups, shown):
-            if plot and simulator is groups[0]:
-                _draw(plot, simulation.watch(simulator, rounds, part))
-            else:
-                simulator.run(rounds, part)
-    up = [[member.peer for member in simulator.up()] for simulator in groups]
-    offs = [off for peers in up if (off := off_subspace(peers)) is not None]
-    settled = sum(peer.pace.settled for peers in up for peer in peers)
-    exchanges = sum(simulator.exchanges for simulator in groups)
-    with progress("Polling") as shown:
-        answers = simulation.ask_all_groups(groups, given["voters"], "ridge", shown, crowds)
 
-    report = {
-        "peers": len(data.people),
-        "groups": len(groups),
-        "peers_up": sum(map(len, up)),
-        "rounds": rounds,
-        "exchanges_per_peer": round(exchanges / len(data.people), 1),
-        "voters_per_query": round(fmean(answers.voters), 1),
-        "absent_per_query": round(fmean(answers.absent), 1),
-        "off_subspace": round(fmean(offs), 6) if offs else None,
-        "settled": settled,
-    }
+    def work(shard: "Shard") -> "tuple[dict[str, Any], Answers, Course]":
+        stage = shown_once(progress, shard)
+        run = Simulation(data, seed, conditions, swarm, given["groups"], shard)
+        with stage(f"Gossiping for {counted(rounds, 'round')}") as shown:
+            course = run.gossip(rounds, shown, watched=plot is not None)
+        census = run.census()
+        with stage("Polling") as shown:
+            answers = run.ask(given["voters"], "ridge", shown, crowds)
+        off = census.off_subspace
+        report = {
+            "peers": len(data.people),
+            "groups": run.groups,
+            "peers_up": census.up,
+            "rounds": rounds,
+            "exchanges_per_peer": round(census.exchanges / len(data.people), 1),
+            "voters_per_query": round(answers.voters, 1),
+            "absent_per_query": round(answers.absent, 1),
+            "off_subspace": None if off is None else round(off, 6),
+            "settled": census.settled,
+        }
+        return report, answers, course
+
+    report, answers, course = in_shards(given["processes"] or shards_for(len(data.people)), work)
     (print_json if as_json else _tell)(report)
     if recommendations:
         datasets.write_recommendations(recommendations, data, answers.lists)
         say(f"Wrote {recommendations}.", err=True)
     if plot:
+        _draw(plot, course)
         say(f"Wrote {plot / 'simulate.png'}.", err=True)
 
 

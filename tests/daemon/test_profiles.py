@@ -11,7 +11,7 @@ from peerprofile.daemon.daemon import Daemon
 from peerprofile.lab.eval import scoring
 from peerprofile.lab.eval.baselines import Central
 from peerprofile.lab.sim import simulation
-from peerprofile.lab.sim.spectrum import link_matrix, off_subspace
+from peerprofile.lab.sim.spectrum import Row, link_matrix, off_subspace
 from peerprofile.net.http.client import HttpClient
 from peerprofile.protocol.swarm import SwarmSettings
 from peerprofile.recommender.query import Query
@@ -45,11 +45,11 @@ async def test_sixty_daemons_find_the_eigenspace_and_recommend_as_the_simulator_
     peers = [daemon.node.peer for daemon in swarm.values()]
     for done in range(1, 151):
         await asyncio.gather(*(daemon.node.round() for daemon in swarm.values()))
-        if done >= trial.rounds and off_subspace(peers) < 0.05:
+        if done >= trial.rounds and off_subspace(peers, peers[0].swarm) < 0.05:
             break
     assert all(peer.links.all for peer in peers)
-    assert off_subspace(peers) < 0.05
-    values = np.linalg.eigvalsh(link_matrix(peers))[::-1]
+    assert off_subspace(peers, peers[0].swarm) < 0.05
+    values = np.linalg.eigvalsh(link_matrix([*map(Row.of, peers)]))[::-1]
     assert values[TASTES - 1] - values[TASTES] > 0.1
 
     lists = {}

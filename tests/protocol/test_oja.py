@@ -13,9 +13,9 @@ def test_coordinates_reach_the_top_eigenspace(operator):
     simulator = simulation.gather(films(60, 0, 0).train, 0, swarm=SwarmSettings(8, operator))
     peers = [member.peer for member in simulator.up()]
     simulator.run(3)
-    assert off_subspace(peers) > 0.3
+    assert off_subspace(peers, peers[0].swarm) > 0.3
     simulator.run(100)
-    assert off_subspace(peers) < 0.05
+    assert off_subspace(peers, peers[0].swarm) < 0.05
 
 
 @pytest.mark.parametrize("people", [2, 3, 8, 20])

@@ -5,7 +5,8 @@ from functools import cache
 from peerprofile.lab.data import builtin
 from peerprofile.lab.eval import scoring
 from peerprofile.lab.sim.faults import Trial
-from peerprofile.lab.sim.simulator import Conditions, Simulator
+from peerprofile.lab.sim.network import Conditions
+from peerprofile.lab.sim.simulator import Simulator
 from peerprofile.taste.items import Item
 from peerprofile.taste.ratings import Rating
 

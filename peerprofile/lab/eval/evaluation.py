@@ -1,8 +1,7 @@
 """The swarm beside central recommenders, all judged on the same hidden likes."""
 
 from bisect import bisect
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
@@ -16,12 +15,12 @@ from peerprofile.lab.eval.baselines import Central, best_of_each
 from peerprofile.lab.eval.voters import VoterChoices
 from peerprofile.lab.paper import literal
 from peerprofile.lab.sim import simulation
-from peerprofile.lab.sim.simulator import Conditions, Simulator
+from peerprofile.lab.sim.network import Conditions
+from peerprofile.lab.sim.shards import Shard, in_shards
+from peerprofile.lab.sim.simulation import Simulation, Stage
+from peerprofile.lab.sim.simulator import Simulator
 from peerprofile.protocol.lineup import line_up
 from peerprofile.protocol.swarm import SwarmSettings
-
-# Given what is about to be done, it yields a function that takes the share done.
-Stage = Callable[[str], AbstractContextManager[simulation.Progress]]
 
 _GROUPS = {0: "under 10", 10: "10–29", 30: "30–99", 100: "100–299", 300: "300+"}
 
@@ -64,40 +63,38 @@ class Evaluation:
         """Every peer has the `crowds`. `others` is the same people, for the central methods."""
         self._plan, self._crowds, self._others = plan, crowds, others
         self.train, self.hidden = scoring.split(data, plan.seed)
+        self._central = Central(self.train)
         self.groups = _by_rating_count(self.train)
 
-    def run(self, stage: Stage) -> list[Result]:
+    def run(self, stage: Stage, processes: int = 1) -> list[Result]:
         with stage("Fitting central recommenders") as progress:
             baselines = best_of_each(self.train, self.hidden, progress, self._others)
         central = [self._judge(b.name, b.setting, b.lists, central=True) for b in baselines]
-        return [*self._swarms(stage), *self._crowd_alone(stage), self._literal(), *central]
+        swarms = in_shards(processes, lambda shard: list(self._swarms(stage, shard)))
+        return [*swarms, *self._crowd_alone(stage), self._literal(), *central]
 
-    def _swarms(self, stage: Stage) -> Iterator[Result]:
-        plan = self._plan
+    def _swarms(self, stage: Stage, shard: Shard) -> Iterator[Result]:
+        plan, stage = self._plan, simulation.shown_once(stage, shard)
         first = plan.dimensions[0], plan.voters[0], "ridge"
         for size in plan.dimensions:
-            swarm = SwarmSettings(size, plan.operator)
-            conditions = Conditions(awake=plan.awake)
-            groups = simulation.gather_groups(self.train, plan.groups, plan.seed, conditions, swarm)
+            swarm, conditions = SwarmSettings(size, plan.operator), Conditions(awake=plan.awake)
+            run = Simulation(self.train, plan.seed, conditions, swarm, plan.groups, shard)
             with stage(f"Gossiping with L = {size}") as progress:
-                for simulator, part in simulation.in_turn(groups, progress):
-                    simulator.run(plan.rounds, part)
+                run.gossip(plan.rounds, progress)
             queries = [(voters, "ridge") for voters in plan.voters]
             if size == plan.dimensions[0]:
                 queries.append((plan.voters[0], "votes"))
             for voters, rank in queries:
                 with stage(f"Polling {voters} voters each, ranking by {rank}") as progress:
-                    answers = simulation.ask_all_groups(
-                        groups, voters, rank, progress, self._crowds
-                    )
+                    answers = run.ask(voters, rank, progress, self._crowds)
                 method = "peerprofile" if rank == "ridge" else "peerprofile --rank votes"
                 setting = f"L {size}, voters {voters}"
                 setting += f", groups of {plan.groups}" if plan.groups else ""
                 setting += f", awake {plan.awake:g}" if plan.awake < 1 else ""
                 setting += ", with the crowd" if self._crowds else ""
                 result = self._judge(method, setting, answers.lists, swarm=(size, voters))
-                if len(groups) == 1 and (size, voters, rank) == first:
-                    yield from self._beside_other_voters(stage, groups[0], result)
+                if run.groups == 1 and (size, voters, rank) == first:
+                    yield from self._beside_other_voters(stage, run.simulators[0], result)
                 else:
                     yield result
 
@@ -105,23 +102,17 @@ class Evaluation:
         self, stage: Stage, simulator: Simulator, ours: Result
     ) -> Iterator[Result]:
         size, count = self._plan.dimensions[0], self._plan.voters[0]
-        choices = VoterChoices(simulator, self.train, count, self._plan.seed)
-        members = simulator.members
+        members, askers = simulator.members, simulator.held()
+        choices = VoterChoices(simulator, self._central, count, self._plan.seed)
         polled = {
-            member: [
-                members[c.id] for c in line_up(member.peer, simulator.now, count, None)[:count]
-            ]
-            for member in members.values()
+            asker: [members[c.id] for c in line_up(asker.peer, simulator.now, count, None)[:count]]
+            for asker in askers
         }
         yield replace(ours, nearest_share=choices.share_of_nearest(polled))
         for method, choose in choices.all().items():
-            chosen, lists = {member: choose(member) for member in members.values()}, {}
+            chosen = {asker: choose(asker) for asker in askers}
             with stage(f"Ranking with {method}") as progress:
-                for member, voters in chosen.items():
-                    ballots = [voter.peer.ballot for voter in voters]
-                    top = simulation.top_ten(member.ratings, ballots, self._crowds, "ridge")
-                    lists[member.user] = top
-                    progress(len(lists) / len(chosen))
+                lists = choices.lists(chosen, self._crowds, progress)
             result = self._judge(method, f"voters {count}", lists, swarm=(size, count))
             yield replace(result, nearest_share=choices.share_of_nearest(chosen))
 
@@ -137,7 +128,7 @@ class Evaluation:
 
     def _literal(self) -> Result:
         size, voters = self._plan.dimensions[0], self._plan.voters[0]
-        central, rng = Central(self.train), np.random.default_rng(self._plan.seed)
+        central, rng = self._central, np.random.default_rng(self._plan.seed)
         vicinities = literal.vicinities(central.gram, len(central.items), size, voters, rng)
         setting = f"L {size}, voters {voters}, probes {literal.PROBES}"
         lists = central.votes_among(vicinities)

@@ -11,7 +11,9 @@ from peerprofile.lab.eval import scoring
 from peerprofile.lab.eval.baselines import Central
 from peerprofile.lab.sim import simulation
 from peerprofile.lab.sim.liars import Liars
-from peerprofile.lab.sim.simulator import Conditions, Member, Simulator
+from peerprofile.lab.sim.member import Member
+from peerprofile.lab.sim.network import Conditions
+from peerprofile.lab.sim.simulator import Simulator
 from peerprofile.protocol.poll import Poll
 from peerprofile.taste.ratings import DEFAULT_LIKE
 

@@ -9,7 +9,8 @@ from random import Random
 import numpy as np
 
 from peerprofile import limits
-from peerprofile.lab.sim.simulator import Letter, Member, Simulator
+from peerprofile.lab.sim.member import Letter, Member
+from peerprofile.lab.sim.simulator import Simulator
 from peerprofile.protocol.messages import Compare, Entry, Message, Probe, Refresh, Shuffle, Vote
 from peerprofile.protocol.peer import Peer
 from peerprofile.protocol.records import Likes, PeerRecord, sign_record

@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 
 from peerprofile.lab.sim import faults
-from peerprofile.lab.sim.simulator import Conditions
+from peerprofile.lab.sim.network import Conditions
 from tests.support.swarms import films, swarm
 
 TRIAL = films(100, 25, 30)

@@ -3,7 +3,8 @@
 import pytest
 
 from peerprofile import limits
-from peerprofile.lab.sim.simulator import Conditions, Simulator
+from peerprofile.lab.sim.network import Conditions
+from peerprofile.lab.sim.simulator import Simulator
 from peerprofile.protocol.absentee.signer import RENEWAL_SECONDS, Wishes
 from peerprofile.protocol.messages import Delivery, Digest
 from peerprofile.protocol.poll import Poll
@@ -37,10 +38,7 @@ class Friends:
         self.visit(self.cat, self.ben)
 
     def skip(self, seconds):
-        self.simulator._events.clear()
-        self.simulator.now += seconds
-        for member in self.simulator.members.values():
-            self.simulator._set_timer(member)
+        self.simulator.clock.now += seconds
 
 
 @pytest.fixture
