@@ -49,7 +49,7 @@ async def _fill(folder: Folder, voters: list[list[Rating]]) -> None:
     for number, rated in enumerate(voters):
         content = Content(Ballot.of(r.item for r in rated[:256]), f"Member {number}", b"")
         key, today = SigningKey(number.to_bytes(32)), int(time.time())
-        carrier.box.take(carrier.read(sign_ballot(key, carrier.swarm_id, content, 1, today)))
+        carrier.box.take([carrier.read(sign_ballot(key, carrier.swarm_id, content, 1, today))])
     await daemon.__aexit__()
 
 

@@ -1,6 +1,7 @@
-"""The CPU time of `simulate`, beside the released version's. The two run at the same time.
+"""How long `simulate` takes by the clock and in CPU time, beside the released version.
 
-`python -m benchmarks.lab_speed PEERS ROUNDS` measures another size.
+They take turns, since ours uses every core. `python -m benchmarks.lab_speed PEERS ROUNDS` measures
+another size.
 """
 
 import csv
@@ -8,12 +9,23 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 from benchmarks import release, rows
 from peerprofile.lab.data.generated import generate
+from peerprofile.lab.sim.shards import shards_for
 
-PEERS, ROUNDS = 600, 30
+PEERS, ROUNDS = 600, 100
+
+
+def _seconds(command: list[str], root: Path) -> tuple[float, float]:
+    """By the clock, and the CPU time of all its processes."""
+    start, before = time.monotonic(), os.times()
+    subprocess.run(command, env=release.environment(root), capture_output=True, check=True)
+    after = os.times()
+    used = after.children_user + after.children_system
+    return time.monotonic() - start, used - before.children_user - before.children_system
 
 
 def main() -> None:
@@ -24,17 +36,11 @@ def main() -> None:
             lines = ((u, r.item.name, r.stars) for u, rated in people.items() for r in rated)
             csv.writer(file).writerows([("user", "item", "rating"), *lines])
         command = [sys.executable, "-m", "peerprofile_cli", "simulate", "--ratings", str(table)]
-        command += ["--rounds", str(rounds)]
-        runs = [
-            subprocess.Popen(command, env=release.environment(root), stdout=subprocess.DEVNULL)
-            for root in (release.CHECKOUT, released)
-        ]
-        ended = [os.wait4(run.pid, 0) for run in runs]
-    if any(status for _, status, _ in ended):
-        sys.exit("A simulation failed.")
-    ours, theirs = (usage.ru_utime + usage.ru_stime for *_, usage in ended)
+        command += ["--rounds", str(rounds), "--recommendations", str(Path(folder, "out.csv"))]
+        ours, theirs = (_seconds(command, root) for root in (release.CHECKOUT, released))
     what = f"Simulating {peers:,} peers for {rounds} rounds, against the release"
-    rows.ratio(what, ours, theirs, "s", 1 / 3)
+    rows.ratio(f"{what}, on {shards_for(peers)} cores", ours[0], theirs[0], "s", 1 / 3)
+    rows.ratio(f"{what}, in CPU time", ours[1], theirs[1], "s")
 
 
 if __name__ == "__main__":

@@ -55,6 +55,8 @@ RECORD_BYTES = 1024
 # Records whose signatures are remembered as checked: more than a peer knows at a time.
 VERIFIED_RECORDS = 2048
 
+# Peers known, below which a swarm is one of friends: nobody is distrusted, and all hear all news.
+LARGE_SWARM = 50
 # Links of one peer, chosen by either end. A popular peer keeps the most similar.
 LINKS = 100
 # Referrers remembered as having lied: as many as can be links.

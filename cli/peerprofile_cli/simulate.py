@@ -88,7 +88,7 @@ def simulate(
             course = run.gossip(rounds, shown, watched=plot is not None)
         census = run.census()
         with stage("Polling") as shown:
-            answers = run.ask(given["voters"], "ridge", shown, crowds)
+            answers = run.ask(given["voters"], "ridge" if recommendations else None, shown, crowds)
         off = census.off_subspace
         report = {
             "peers": len(data.people),

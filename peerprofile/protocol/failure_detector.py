@@ -12,7 +12,6 @@ from peerprofile.protocol.lru import LruDict
 from peerprofile.protocol.messages import Entry
 from peerprofile.protocol.peer_table import PeerTable
 from peerprofile.protocol.records import PeerRecord
-from peerprofile.protocol.trust import LARGE_SWARM
 
 # Failures in a row that make a peer silent. A link gets one more, since losing it moves profiles.
 STRIKES = 2
@@ -42,9 +41,10 @@ class FailureDetector:
         self._awaited = LruDict[None](limits.EXCHANGES_AT_ONCE)
 
     def answered(self, peer: bytes) -> None:
-        self.strikes.pop(peer, None)
-        self.silent.pop(peer, None)
-        self._awaited.pop(peer, None)
+        if self.strikes or self.silent or self._awaited:
+            self.strikes.pop(peer, None)
+            self.silent.pop(peer, None)
+            self._awaited.pop(peer, None)
 
     def failed(self, peer: bytes, *, linked: bool) -> bool:
         """Count a strike. True if that makes the peer silent."""
@@ -78,7 +78,8 @@ class FailureDetector:
 
     def may_be_back(self) -> list[PeerRecord]:
         """Whom to try, now that a silent peer has returned. Each that answers prompts more."""
-        count = len(self.silent) if len(self._table) + len(self.silent) < LARGE_SWARM else 1
+        are_few = len(self._table) + len(self.silent) < limits.LARGE_SWARM
+        count = len(self.silent) if are_few else 1
         silent = [each.record for peer, each in self.silent.items() if peer not in self._awaited]
         tried = self._random.sample(silent, min(count, len(silent)))
         for record in tried:
@@ -87,6 +88,8 @@ class FailureDetector:
 
     def to_ping(self, *, checks: bool) -> list[PeerRecord]:
         """The struck, now and then a silent peer, and with `checks` those that deaths earned."""
+        if not (self.strikes or self.silent or self._checks):
+            return []
         table = self._table
         self.strikes = {peer: n for peer, n in self.strikes.items() if peer in table.peers}
         struck = (peer for peer in self.strikes if peer not in self._awaited)

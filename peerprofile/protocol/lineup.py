@@ -2,6 +2,7 @@
 
 import math
 from itertools import islice
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -39,20 +40,21 @@ def candidates(peer: Peer) -> list[Candidate]:
     table, box = peer.table, peer.carrier.box
     distances, slots = table.distances(peer.profile), table.slots()
     slots = slots[np.lexsort((-table.heard[slots], distances[slots]))]
-    present = []
-    for known, distance in zip(table.at(slots), distances[slots].tolist(), strict=True):
-        record, kept = known.record, box.vote_of(known.record.id)
-        similarity = box.similarity(kept) if kept else float(table.similarity[known.slot])
+    measured, present = box.similarities(), []
+    columns = table.at(slots), distances[slots].tolist(), table.similarity[slots].tolist()
+    for known, distance, similarity in zip(*columns, strict=True):
+        if kept := box.vote_of((record := known.record).id):
+            similarity = measured[kept.handle]
         present.append(Candidate(record.id, distance, similarity, record.likes.size, record, kept))
 
     ballots = [ballot for ballot in box.votes() if ballot.owner not in table.peers]
-    similarities = [box.similarity(ballot) for ballot in ballots]
+    similarities = [measured[ballot.handle] for ballot in ballots]
     placed = _distances([c for c in present if c.kept] if any(peer.profile) else [], similarities)
     absent = [
         Candidate(ballot.owner, distance, similarity, ballot.size, None, ballot)
         for ballot, distance, similarity in zip(ballots, placed, similarities, strict=True)
     ]
-    return sorted(present + absent, key=lambda candidate: candidate.distance)
+    return sorted(present + absent, key=attrgetter("distance"))
 
 
 def line_up(peer: Peer, now: float, voters: int, radius: float | None) -> list[Candidate]:
@@ -74,8 +76,9 @@ def line_up(peer: Peer, now: float, voters: int, radius: float | None) -> list[C
             *everyone,
         )
         line = list({candidate.id: candidate for candidate in ordered}.values())
-    strikes = peer.detector.strikes
-    return sorted(line, key=lambda c: (c.id in distrusted, c.id in strikes and not c.kept))
+    if (strikes := peer.detector.strikes) or distrusted:
+        line.sort(key=lambda c: (c.id in distrusted, c.id in strikes and not c.kept))
+    return line
 
 
 def _at_random(peer: Peer, among: list[Candidate]) -> list[Candidate]:

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import islice
+from operator import attrgetter
 
 from peerprofile import limits
 from peerprofile.protocol.lru import LruDict
@@ -22,6 +24,7 @@ _NEW_AT_ONCE = 4
 class Link:
     """What we hold about the peer at the other end of one edge."""
 
+    peer: bytes
     fingerprint: Fingerprint
     similarity: float
     neighbour: Neighbour | None = None  # None until the first refresh
@@ -44,9 +47,10 @@ class Links:
         self._table = table
         self._chosen_changed = chosen_changed
         self.fingerprint = Fingerprint(b"")
-        self.all: dict[bytes, Link] = {}
+        self.all: dict[bytes, Link] = {}  # the chosen come first
         self.chosen: dict[bytes, Link] = {}
         self._trusted: dict[bytes, Link] = {}
+        self.degree = 0.0  # the sum of the similarities of those whose coordinates we use
         self.weakest = 0.0  # the similarity that a peer must beat to be chosen
         # A distrusted peer is answered if it chooses us. We do not choose it, use its coordinates
         # or refer others to it.
@@ -78,9 +82,9 @@ class Links:
         similarity = self.fingerprint.similarity(theirs)
         self._table.measure(peer, similarity)
         if link:
-            link.fingerprint, link.similarity = theirs, similarity
+            link.fingerprint, link.similarity, self._fingerprints = theirs, similarity, None
         elif peer in self._table.peers and (lease or similarity > self.weakest):
-            self.all[peer] = Link(theirs, similarity, leased_until=now + lease)
+            self.all[peer] = Link(peer, theirs, similarity, leased_until=now + lease)
             self._declined.pop(peer, None)
         else:
             return
@@ -94,6 +98,8 @@ class Links:
             return
         link.has_ours = refresh.have
         if refresh.linked:
+            if not link.neighbour and peer in self._trusted:
+                self.degree += link.similarity
             link.neighbour = Neighbour(link.similarity, refresh.degree, refresh.vector)
             link.refreshed, link.leased_until = now, now + refresh.lease
         elif refresh.have == self.fingerprint.version:  # otherwise it only lacked our fingerprint
@@ -103,7 +109,8 @@ class Links:
     def unlinked(self, now: float, peer: bytes) -> None:
         if link := self.all.get(peer):
             link.leased_until = -math.inf
-            self._choose(now)
+            if peer not in self.chosen:
+                self._choose(now)
 
     def drop(self, now: float, peer: bytes) -> None:
         if self.all.pop(peer, None):
@@ -112,14 +119,13 @@ class Links:
     def lapse(self, now: float, distrusted: set[bytes]) -> None:
         """End the links whose leases have run out, and mute those of distrusted peers."""
         changed, self._distrusted = distrusted ^ self._distrusted, distrusted
-        ended = (link.leased_until <= now and p not in self.chosen for p, link in self.all.items())
-        if not changed.isdisjoint(self.all) or any(ended):
+        leased = islice(self.all.values(), len(self.chosen), None)
+        if not changed.isdisjoint(self.all) or any(link.leased_until <= now for link in leased):
             self._choose(now)
 
     def to_refresh(self) -> list[bytes]:
-        stalest = sorted(self.chosen, key=lambda p: (self.all[p].told, self.all[p].refreshed))
-        new = sum(not link.told for link in self.chosen.values())
-        return stalest[: max(REFRESHED, min(new, _NEW_AT_ONCE))]
+        stalest = sorted(self.chosen.values(), key=attrgetter("told", "refreshed"))[:_NEW_AT_ONCE]
+        return [link.peer for n, link in enumerate(stalest) if n < REFRESHED or not link.told]
 
     def with_news(self, now: float) -> list[bytes]:
         """What a resting peer refreshes: links that lack its fingerprint, or need a new lease."""
@@ -138,9 +144,6 @@ class Links:
     def neighbours(self) -> list[Neighbour]:
         return [link.neighbour for link in self._trusted.values() if link.neighbour]
 
-    def degree(self) -> float:
-        return sum([link.similarity for link in self._trusted.values() if link.neighbour])
-
     def most_similar_to(self, theirs: Fingerprint, count: int) -> list[tuple[bytes, float]]:
         if not (links := self._trusted):
             return []
@@ -157,22 +160,32 @@ class Links:
     def _choose(self, now: float) -> None:
         """Choose the most similar, and of the rest keep the most similar that have chosen us."""
         distrusted = self._distrusted
-        ranked = sorted(self.all.items(), key=lambda p: (p[0] in distrusted, -p[1].similarity))
-        ranked = [(peer, link) for peer, link in ranked if link.similarity > 0]
-        chosen = {peer: link for peer, link in ranked[:CHOSEN] if peer not in distrusted}
+        ranked = [link for link in self.all.values() if link.similarity > 0]
+        ranked.sort(key=attrgetter("similarity"), reverse=True)
+        if distrusted:
+            ranked.sort(key=lambda link: link.peer in distrusted)
+        chosen = {link.peer: link for link in ranked[:CHOSEN] if link.peer not in distrusted}
+        if chosen.keys() != self.chosen.keys():
+            self._note_choice(chosen)
+        self.chosen = chosen
+        self.weakest = ranked[CHOSEN - 1].similarity if len(chosen) == CHOSEN else 0.0
+        leased = [link for link in ranked[len(chosen) :] if link.leased_until > now]
+        self.all = chosen | {link.peer: link for link in leased[: limits.LINKS - CHOSEN]}
+        trusted = self.all.copy()
+        for peer in distrusted:
+            trusted.pop(peer, None)
+        if trusted.keys() != self._trusted.keys():
+            self._fingerprints = None
+        self._trusted = trusted
+        self.degree = sum([link.similarity for link in trusted.values() if link.neighbour])
+
+    def _note_choice(self, chosen: dict[bytes, Link]) -> None:
         for peer, link in self.chosen.items():
             if peer not in chosen and link.told and len(self._unchosen) < CHOSEN:
                 link.told = False
                 self._unchosen.append(peer)
-        if chosen.keys() != self.chosen.keys():
-            better_half = list(chosen)[: (len(chosen) + 1) // 2]
-            self._chosen_changed(any(peer not in self.ever_chosen for peer in better_half))
-            for peer, link in chosen.items():
-                if peer not in self.chosen:
-                    self.ever_chosen[peer] = link.similarity
-        self.chosen = chosen
-        self.weakest = ranked[CHOSEN - 1][1].similarity if len(chosen) == CHOSEN else 0.0
-        leased = [(peer, link) for peer, link in ranked[len(chosen) :] if link.leased_until > now]
-        self.all = chosen | dict(leased[: limits.LINKS - CHOSEN])
-        self._trusted = {peer: link for peer, link in self.all.items() if peer not in distrusted}
-        self._fingerprints = None
+        better_half = islice(chosen, (len(chosen) + 1) // 2)
+        self._chosen_changed(not all(map(self.ever_chosen.__contains__, better_half)))
+        for peer, link in chosen.items():
+            if peer not in self.chosen:
+                self.ever_chosen[peer] = link.similarity

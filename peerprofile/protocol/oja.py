@@ -32,6 +32,8 @@ SMOOTHING = 0.1  # β
 SMALL_SWARM_GAIN = 0.05
 _UNUSED = 0.02  # an eigenvalue of Φ̄ below this share of the largest
 _EASING = 0.97
+# Until Φ̄ has moved by this share, its old root is out by less than a profile's bytes can show.
+_UNMOVED = 0.01
 
 
 class Neighbour(NamedTuple):
@@ -40,6 +42,15 @@ class Neighbour(NamedTuple):
     similarity: float
     degree: float
     vector: Array
+
+
+class _Solved(NamedTuple):
+    """What the eigenvalues of one Φ̄ tell."""
+
+    smoothed: Array
+    length: float
+    root: Array
+    has_unused: bool
 
 
 class Oja:
@@ -53,7 +64,8 @@ class Oja:
         self.phi = Average(size)
         self.smoothed: Array = np.zeros((size, size))
         self._gain = self._full_gain = GAINS[swarm.operator]
-        self._solved: tuple[Array, tuple[Array, Array]] | None = None
+        self._solved: _Solved | None = None
+        self._checked: Array | None = None  # the last Φ̄ that it was found to fit
 
     @property
     def vector(self) -> Array:
@@ -66,14 +78,15 @@ class Oja:
         self.pi = total[:size]
         m = total[size:] if self._square else SHIFT * x + self.pi
         # Under `square` the paper has f = ΠᵀΠ. It has the same mean, but lags, and diverges.
-        half = np.outer(x, m / 2)
+        half = x[:, None] * (m / 2)
         self.phi.contribute(half + half.T)
         self.smoothed = self.smoothed + SMOOTHING * (self.phi.value - self.smoothed)
-        self._ease()
+        eased = max(SMALL_SWARM_GAIN, self._gain * _EASING)
+        self._gain = eased if self._solve().has_unused else self._full_gain
 
         # The divisor and the cut stand in for the paper's Ψ: they keep an early step finite.
         divisor = max(1, length(self.smoothed) / math.sqrt(size))
-        change = self._gain * (m - x @ self.smoothed) / divisor
+        change = (m - x.dot(self.smoothed)) * (self._gain / divisor)
         self.x = cut(x + cut(change, max(1, length(x)) / 2), limits.COORDINATES)
 
     def rest(self) -> None:
@@ -83,25 +96,25 @@ class Oja:
 
     def profile(self) -> Array:
         """x·Φ̄^½ at unit length, so that each direction counts as much as its eigenvalue."""
-        values, directions = self._spectrum()
-        profile: Array = directions @ (np.sqrt(np.maximum(values, 0)) * (self.x @ directions))
+        profile: Array = self.x.dot(self._solve().root)
         return profile / max(length(profile), 1e-12)
 
-    def _ease(self) -> None:
-        values, _ = self._spectrum()
-        eased = max(SMALL_SWARM_GAIN, self._gain * _EASING)
-        self._gain = eased if values[0] < _UNUSED * values[-1] else self._full_gain
-
-    def _spectrum(self) -> tuple[Array, Array]:
-        """Of Φ̄. Solving it is a third of a step, so it is done once for each Φ̄."""
-        if self._solved is None or self._solved[0] is not self.smoothed:
-            self._solved = self.smoothed, np.linalg.eigh(self.smoothed)
-        return self._solved[1]
+    def _solve(self) -> _Solved:
+        """Solving Φ̄ would be half of a step, so it waits until Φ̄ has moved."""
+        smoothed, solved = self.smoothed, self._solved
+        if solved and smoothed is self._checked:
+            return solved
+        if not solved or length(smoothed - solved.smoothed) > _UNMOVED * solved.length:
+            values, directions = np.linalg.eigh(smoothed)
+            root = (directions * np.sqrt(np.maximum(values, 0))).dot(directions.T)
+            solved = _Solved(smoothed, length(smoothed), root, values[0] < _UNUSED * values[-1])
+        self._solved, self._checked = solved, smoothed
+        return solved
 
 
 def _weighted_sum(neighbours: Sequence[Neighbour]) -> Array:
     """Σ w·vector, over at least one neighbour."""
-    similarities, degrees, vectors = map(np.array, zip(*neighbours, strict=True))
-    scales = 1 / np.sqrt(np.maximum(degrees, similarities))
-    total: Array = (similarities * scales) @ vectors / math.sqrt(similarities.sum())
+    similarities, degrees, vectors = zip(*neighbours, strict=True)
+    weights = similarities / np.sqrt(np.maximum(degrees, similarities) * sum(similarities))
+    total: Array = weights.dot(np.concatenate(vectors).reshape(len(vectors), -1))
     return total

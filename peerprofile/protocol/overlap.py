@@ -1,9 +1,15 @@
 """How much another ballot has in common with ours."""
 
 import math
+from collections.abc import Sequence
+from itertools import accumulate
 from typing import Protocol
 
 import numpy as np
+from numpy.typing import NDArray
+
+# Ballots that are compared in one pass, which bounds its memory.
+_AT_ONCE = 32
 
 
 class Keyed(Protocol):
@@ -24,14 +30,28 @@ class Overlap:
 
     def in_common(self, theirs: Keyed) -> int:
         """How many of their items share a key with one of ours."""
-        if not self._size or not theirs.counts:
-            return 0
-        keys = np.frombuffer(theirs.keys, "<u8")
-        found = self._keys.take(self._keys.searchsorted(keys), mode="clip") == keys
-        counts = np.frombuffer(theirs.counts, np.uint8).astype(np.intp)
-        matched = np.logical_or.reduceat(found, counts.cumsum() - counts)
-        return min(int(np.count_nonzero(matched)), self._size)
+        return int(self._in_common([theirs])[0]) if self._size and theirs.counts else 0
 
     def similarity(self, theirs: Keyed, *, less: int = 0) -> float:
         """The cosine of the two sets of likes, counting `less` fewer in common than there are."""
         return (self.in_common(theirs) - less) / math.sqrt(max(1, self._size * len(theirs.counts)))
+
+    def similarities(self, ballots: Sequence[Keyed]) -> list[float]:
+        """The same for many ballots, none of them empty."""
+        if not self._size:
+            return [0.0] * len(ballots)
+        cosines: list[float] = []
+        for start in range(0, len(ballots), _AT_ONCE):
+            some = ballots[start : start + _AT_ONCE]
+            sizes = [self._size * len(ballot.counts) for ballot in some]
+            cosines += (self._in_common(some) / np.sqrt(sizes)).tolist()
+        return cosines
+
+    def _in_common(self, ballots: Sequence[Keyed]) -> NDArray[np.intp]:
+        keys = np.frombuffer(b"".join([ballot.keys for ballot in ballots]), "<u8")
+        found = self._keys.take(self._keys.searchsorted(keys), mode="clip") == keys
+        each = [ballot.counts for ballot in ballots]
+        counts = np.frombuffer(b"".join(each), np.uint8).astype(np.intp)
+        matched = np.logical_or.reduceat(found, counts.cumsum() - counts)
+        starts = [0, *accumulate(map(len, each[:-1]))]
+        return np.minimum(np.add.reduceat(matched, starts, dtype=np.intp), self._size)

@@ -43,7 +43,7 @@ from peerprofile.protocol.records import Likes, PeerRecord
 from peerprofile.protocol.reuse import RecentVotes
 from peerprofile.protocol.sampling import SWAPPED, Sample
 from peerprofile.protocol.swarm import SwarmSettings
-from peerprofile.protocol.trust import LARGE_SWARM, NEW_IN_COMMON, Standing, Trust
+from peerprofile.protocol.trust import NEW_IN_COMMON, Standing, Trust, is_overtaken
 from peerprofile.protocol.vectors import length, pack_profile, unpack_profile
 from peerprofile.protocol.vicinity import VicinityGossip
 from peerprofile.taste.ballots import Ballot
@@ -55,6 +55,8 @@ _log = logging.getLogger("peerprofile")
 # A resting peer learns afresh once its likes are less similar than this to those that it settled
 # with, which takes about a tenth more of them.
 _SAME_TASTE = 0.95
+# Among no more peers than this, everyone is told when we come and go, and not only the links.
+_ALL_TOLD = 20
 
 
 class Peer:
@@ -64,7 +66,7 @@ class Peer:
         self.id = bytes(keeping.key.verify_key)
         self.swarm = swarm
         self.pace = pace
-        self.trust: Trust = Trust(lambda: len(self.table))
+        self.trust: Trust = Trust(lambda: self.table.is_small_swarm())
         self.table: PeerTable = PeerTable(swarm.dimensions, self.trust.likes_changed)
         self.detector = FailureDetector(self.table, random)
         self.sample = Sample(self.table, random)
@@ -72,17 +74,19 @@ class Peer:
         self.prober = Prober(self.table, self.links, self.sample, self.trust, random)
         self.vicinity = VicinityGossip(self.table, self.links, random)
         self.oja = Oja(swarm, random)
-        self.carrier = Carrier(keeping, self.table, self.links, random)
+        self._outbox: list[Request] = []
+        self.carrier = Carrier(
+            keeping, self.table, self.links, random, lambda: self.profile, self._outbox.append
+        )
         self.ballot = Ballot.of(())
         self.overlap = Overlap(self.ballot)
         self.ballots = LruDict[Ballot]()  # recent live answers, which are never written to disk
         self.recent_votes = RecentVotes()
-        self.profile = bytes(swarm.dimensions)
+        self.profile: bytes = bytes(swarm.dimensions)
         self.rounds = 0
         self._exact_profile = unpack_profile(self.profile)
         self._first_step = 0
         self._settled_with = self.links.fingerprint
-        self._outbox: list[Request] = []
         self._has_slept = False
 
     @property
@@ -103,18 +107,17 @@ class Peer:
                 self._settled_with = self.links.fingerprint
             # Any message shows them our new record.
             self._outbox += self._to(self.recent_votes.take_askers(now), Ping(self.profile))
-            self.carrier.box.compare_with(self.overlap)
-            self.carrier.signer.likes = ballot
+            self.carrier.share(ballot, self.overlap)
 
     def wish(self, wishes: Wishes) -> None:
         """Set the person's name, and whether to sign an absentee ballot."""
-        self.carrier.signer.wishes = wishes
+        self.carrier.wish(wishes)
 
     def follow_ups(self) -> list[Request]:
         """Requests that should not wait for the next round."""
-        requests = self.carrier.follow_ups(self.profile)
-        if self._outbox:
-            requests, self._outbox = requests + self._outbox, []
+        self.carrier.notice_changes()
+        requests = self._outbox.copy()
+        self._outbox.clear()
         return requests
 
     def introduce(self, now: float, entries: Iterable[Entry]) -> None:
@@ -183,7 +186,7 @@ class Peer:
                 held = message.have == self.ballot.version
                 return Vote(self.profile, None if held else self.ballot)
             case DigestRequest() | Fetch() | Withdraw():
-                return self.carrier.answer(self.profile, sender, message)
+                return self.carrier.answer(sender, message)
             case Unlink():
                 self.links.unlinked(now, sender.id)
             case Leave():
@@ -192,8 +195,7 @@ class Peer:
 
     def receive(self, now: float, request: Request, sender: PeerRecord, answer: Message) -> None:
         known = self.table.peers.get(sender.id)
-        # An honest answer may be overtaken on its way by a newer record, which must then stand.
-        overtaken = known and request.to.serial <= sender.serial < known.record.serial
+        overtaken = known and is_overtaken(request.to, sender, known.record)
         self._meet(now, sender, answer, known.record if known and overtaken else sender)
         match request.message, answer:
             case Probe(), Probe() as theirs:
@@ -272,21 +274,21 @@ class Peer:
     def announce(self) -> list[Request]:
         """Show our record and card to the links. In a small swarm, show everyone known."""
         known, silent = self.table.peers, self.detector.silent
-        if len(known) + len(silent) > 2 * CYCLE:
+        if len(known) + len(silent) > _ALL_TOLD:
             return [self.ping(known[peer].record) for peer in self.links.all if peer in known]
         records = [k.record for k in known.values()] + [s.record for s in silent.values()]
         return list(map(self.ping, records))
 
     def leave(self) -> list[Request]:
         """Tell the links. In a small swarm, tell everyone: they all poll us."""
-        small = len(self.table) <= 2 * CYCLE
+        small = len(self.table) <= _ALL_TOLD
         return self._to(self.table.peers if small else self.links.all, Leave(self.profile))
 
     def withdraw(self) -> list[Request]:
         """Take back our absentee ballot. Those that seem away are told too, in case."""
         members = [known.record for known in self.table.peers.values()]
         members += [silent.record for silent in reversed(self.detector.silent.values())]
-        return self.carrier.withdraw(self.profile, members)
+        return self.carrier.withdraw(members)
 
     def _compare(self, now: float, partner: PeerRecord) -> Request:
         told = self.vicinity.tell(now, partner.id, self.table.peers[partner.id].profile)
@@ -298,7 +300,7 @@ class Peer:
 
     def _rests_among_friends(self) -> bool:
         """In a small swarm everyone is soon known, and word of other peers is seldom news."""
-        return self.pace.resting and len(self.table) < LARGE_SWARM
+        return self.pace.resting and self.table.is_small_swarm()
 
     def _card(self, peer: bytes) -> Card | None:
         known = self.table.peers.get(peer)
@@ -318,7 +320,7 @@ class Peer:
         self.pace.record(length(self._exact_profile - before))
 
     def _refresh(self, now: float, peer: bytes, asked: Refresh | None = None) -> Refresh:
-        ours, vector, degree = self.links.fingerprint, self.oja.vector, self.links.degree()
+        ours, vector, degree = self.links.fingerprint, self.oja.vector, self.links.degree
         if (link := self.links.all.get(peer)) is None:
             have = asked.fingerprint.version if asked and asked.fingerprint is not None else b""
             return Refresh(self.profile, have, vector, 0, 0, False)
@@ -362,15 +364,12 @@ class Peer:
         return self._hear(now, message.entries) if self.trust.believes(now, sender.id) else []
 
     def _hear(self, now: float, entries: Iterable[Entry]) -> list[Entry]:
-        believed = [
-            entry
-            for entry in entries
-            if (peer := entry.record.id) != self.id
-            and peer not in self.trust.blocked
-            and self.detector.believes(now, entry)
-        ]
-        for entry in believed:
-            self.table.hear(now, entry)
+        believed = [entry for entry in entries if entry.record.id != self.id]
+        if blocked := self.trust.blocked:
+            believed = [entry for entry in believed if entry.record.id not in blocked]
+        if self.detector.silent:
+            believed = [entry for entry in believed if self.detector.believes(now, entry)]
+        self.table.hear(now, believed)
         return believed
 
     def _to(self, peers: Iterable[bytes], message: Message) -> list[Request]:

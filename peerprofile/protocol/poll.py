@@ -6,6 +6,7 @@ until `is_over`. The daemon and the simulator both drive it in this way.
 """
 
 import math
+from operator import attrgetter
 from typing import NamedTuple
 
 from peerprofile import limits
@@ -80,7 +81,7 @@ class Poll:
         # Liars are few. If most ballots look false, the suspicion is what is wrong.
         if len(self._set_aside) > len(votes):
             votes += self._set_aside.values()
-        return sorted(votes[: self.wanted], key=lambda vote: vote.voter)
+        return sorted(votes[: self.wanted], key=attrgetter("voter"))
 
     @property
     def ballots(self) -> list[Ballot]:
@@ -104,16 +105,15 @@ class Poll:
             # A silent peer whose ballot we keep has its vote either way, so nobody replaces it.
             assured = sum(bool(awaited.candidate.kept) for awaited in self._awaited.values())
             count = max(0, self.wanted - len(self._counted) - assured)
-        turn = self.line[self._reached : self._reached + count]
-        self._reached += len(turn)
-        requests = [request for candidate in turn if (request := self._turn_to(now, candidate))]
+        requests = []
+        for candidate in self.line[self._reached : self._reached + count]:
+            self._reached += 1
+            if request := self._turn_to(now, candidate):
+                requests.append(request)
         self.asked += len(requests)
 
-        patience = max((awaited.until for awaited in self._awaited.values()), default=now)
-        if patience <= now:
-            return self._end()
-        self.wake_at = min(patience, self._wave_ends)
-        return requests
+        self.wake_at = self._patience(now)
+        return requests if self.wake_at > now else self._end()
 
     def answered(self, now: float, voter: PeerRecord, vote: Message) -> None:
         """Count an answer that `Peer.receive` has taken in."""
@@ -139,6 +139,14 @@ class Poll:
             return
         if not self._count_kept(awaited.candidate):
             self._replacements += 1
+
+    def _patience(self, now: float) -> float:
+        """Until when, within this wave, any answer is worth waiting for."""
+        for awaited in self._awaited.values():
+            if awaited.until >= self._wave_ends:
+                return self._wave_ends
+            now = max(now, awaited.until)
+        return now
 
     def _turn_to(self, now: float, candidate: Candidate) -> Request | None:
         peer, record, kept = self._peer, candidate.record, candidate.kept

@@ -57,7 +57,8 @@ class Prober:
         """The best of the peers that seem more similar than our weakest link."""
         if not self._links.fingerprint:
             return []
-        better = self._table.at(self._table.most_similar(4 * CHOSEN, self._links.weakest))
+        slots = self._table.most_similar(4 * CHOSEN, self._links.weakest)
+        better = self._table.each(slots.tolist())
         targets = (known.record for known in better if self._links.worth_probing(known))
         return list(islice(targets, WHILE_SHORT if len(self._links.chosen) < CHOSEN else 1))
 
@@ -121,17 +122,16 @@ class Prober:
 
     def _ranked(self, to: bytes, theirs: Fingerprint) -> list[tuple[bytes, float]]:
         ranked = self._links.most_similar_to(theirs, REFERRALS * PAGES + 1)
-        return [(peer, similarity) for peer, similarity in ranked if peer != to]
+        return [referral for referral in ranked if referral[0] != to]
 
     def _entries(self, now: float, referred: list[tuple[bytes, float]]) -> tuple[Entry, ...]:
-        table = self._table
-        return tuple(
-            table.entry(now, known, min(1, similarity))
-            for peer, similarity in referred
-            if (known := table.peers.get(peer))
-        )
+        table, entries = self._table, []
+        for peer, similarity in referred:
+            if known := table.peers.get(peer):
+                entries.append(table.entry(now, known, similarity if similarity < 1 else 1))
+        return tuple(entries)
 
     def _next_best(self) -> PeerRecord | None:
-        similar = self._table.at(self._table.most_similar(KEPT_SIMILAR))
+        similar = self._table.each(self._table.most_similar(KEPT_SIMILAR).tolist())
         unprobed = (k.record for k in similar if not k.probed and self._links.worth_probing(k))
         return next(unprobed, None)

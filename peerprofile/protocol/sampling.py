@@ -1,6 +1,7 @@
 """A random sample of the swarm, kept by swapping entries with one member each round (Cyclon)."""
 
 from collections.abc import Sequence
+from operator import itemgetter
 from random import Random
 
 from peerprofile import limits
@@ -31,7 +32,8 @@ class Sample:
         if not self.members or self._random.random() < OUTSIDE:
             known = list(self._table.peers.values())
             return self._random.choice(known).record if known else None
-        return self.members.pop(min(self.members, key=lambda peer: self.members[peer][2]))[0]
+        stalest, _, _ = min(self.members.values(), key=itemgetter(2))
+        return self.members.pop(stalest.id)[0]
 
     def offer(self, now: float, count: int = SWAPPED) -> tuple[Entry, ...]:
         members = self._random.sample(list(self.members.values()), min(count, len(self.members)))

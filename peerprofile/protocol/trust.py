@@ -28,9 +28,6 @@ from peerprofile.protocol.records import PeerRecord
 
 _log = logging.getLogger("peerprofile")
 
-# With fewer peers known than this, nobody is distrusted: they are friends, and each vote counts.
-LARGE_SWARM = 50
-
 # A peer's changes are the records that it signed between one set of likes and the next. Their
 # count fades by half in this many seconds.
 HALF_LIFE = 3600
@@ -71,10 +68,13 @@ class _Changes(NamedTuple):
 
 
 class Trust:
-    """What this peer has seen of others' honesty, and what follows from it."""
+    """What this peer has seen of others' honesty, and what follows from it.
 
-    def __init__(self, peers_known: Callable[[], int]) -> None:
-        self._peers_known = peers_known
+    In a small swarm nobody is distrusted: they are friends, and each vote counts.
+    """
+
+    def __init__(self, is_small_swarm: Callable[[], bool]) -> None:
+        self._is_small_swarm = is_small_swarm
         self.blocked: frozenset[bytes] = frozenset()
         self._changes = LruDict[_Changes]()
         self._distrusted: set[bytes] = set()
@@ -84,7 +84,7 @@ class Trust:
         if peer in self.blocked:
             return Standing.BLOCKED
         changes = self._changes.get(peer)
-        if not changes or not self._is_large_swarm() or changes.faded(now) < _STEADY:
+        if not changes or self._is_small_swarm() or changes.faded(now) < _STEADY:
             return Standing.STEADY
         if changes.faded(now) > (_FORGIVEN if peer in self._distrusted else MOST_CHANGES):
             return Standing.DISTRUSTED
@@ -92,6 +92,8 @@ class Trust:
 
     def distrusted(self, now: float) -> set[bytes]:
         """The peers that are distrusted now. Those whose changes have faded are let go."""
+        if not self._distrusted:
+            return set()
         still = {p for p in self._distrusted if self.standing(now, p) is Standing.DISTRUSTED}
         for peer in self._distrusted - still:
             _log.debug("Peer %s is no longer distrusted.", peer.hex()[:8])
@@ -142,7 +144,7 @@ class Trust:
         return self._disbelieved_until.get(peer, now) <= now
 
     def _count(self, now: float, peer: bytes, changes: float, reason: str) -> None:
-        if not self._is_large_swarm():
+        if self._is_small_swarm():
             return
         earlier = self._changes[peer].faded(now) if peer in self._changes else 0
         # The cap lets a peer that stops be forgiven within two half-lives.
@@ -151,5 +153,7 @@ class Trust:
             self._distrusted.add(peer)
             _log.debug("Peer %s is distrusted: %s.", peer.hex()[:8], reason)
 
-    def _is_large_swarm(self) -> bool:
-        return self._peers_known() >= LARGE_SWARM
+
+def is_overtaken(asked: PeerRecord, answering: PeerRecord, held: PeerRecord) -> bool:
+    """Whether a newer record passed an answer on its way, which is no serial going back."""
+    return asked.serial <= answering.serial < held.serial

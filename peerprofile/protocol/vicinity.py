@@ -36,13 +36,15 @@ class VicinityGossip:
             return None
         everyone = self._random.random() < 0.25
         slots = table.slots() if everyone else table.nearest(ours, _PARTNERS)
-        return table.at(slots[[table.heard[slots].argmin()]])[0].record
+        return next(table.each([slots[table.heard[slots].argmin()]])).record
 
     def tell(self, now: float, to: bytes, theirs: bytes) -> tuple[Entry, ...]:
         table = self._table
         slots = table.nearest(theirs, _NEAR_THEM)
-        fresh = table.at(slots[table.heard[slots].argsort()[-_FRESHEST:]])
-        told = self._random.sample(fresh, min(TOLD + 1, len(fresh)))
+        fresh = slots[table.heard[slots].argsort()[-_FRESHEST:]].tolist()
+        # Evenly spaced from a random start, which gives each the same chance for a single draw.
+        start, stride = int(self._random.random() * len(fresh)), len(fresh) // (TOLD + 1) or 1
+        told = table.each((fresh[start:] + fresh[:start])[::stride][: TOLD + 1])
         return tuple([table.entry(now, k) for k in told if k.record.id != to][:TOLD])
 
     def trim(self, ours: bytes) -> None:

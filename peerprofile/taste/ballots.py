@@ -60,6 +60,15 @@ class Ballot:
             ),
         )
 
+    @classmethod
+    def checked_before(
+        cls, kinds: bytes, counts: bytes, keys: bytes, items: tuple[bytes, ...], version: bytes
+    ) -> Self:
+        """From the parts of a ballot that has passed the checks, which cost more than the rest."""
+        ballot = object.__new__(cls)
+        vars(ballot).update(kinds=kinds, counts=counts, keys=keys, items=items, version=version)
+        return ballot
+
     @cached_property
     def version(self) -> bytes:
         content = b"".join((self.keys, *self.items))

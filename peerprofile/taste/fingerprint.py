@@ -21,7 +21,7 @@ class Fingerprint:
     It is kept and sent as the positions of the set bits: ascending little-endian 16-bit numbers.
     """
 
-    __slots__ = ("packed", "positions", "version")
+    __slots__ = ("_set", "packed", "positions", "version")
 
     def __init__(self, packed: bytes) -> None:
         # A like sets at most two bits. The cap also refuses a fingerprint that matches everyone.
@@ -32,6 +32,7 @@ class Fingerprint:
         if (self.positions[1:] <= self.positions[:-1]).any():
             raise ValueError("a fingerprint out of order")
         self.version = blake2b(packed, digest_size=8).digest()
+        self._set: frozenset[int] | None = None  # made for the one that others are measured by
 
     @classmethod
     def of(cls, likes: Iterable[Item]) -> Self:
@@ -49,10 +50,11 @@ class Fingerprint:
 
     def similarity(self, other: "Fingerprint") -> float:
         """Pearson correlation, cut at 0, and 0 where it is undefined: the paper's A_uv."""
-        a, b = len(self), len(other)
+        a, b = len(self.positions), len(other.positions)
         if not a or not b:
             return 0.0
-        both = int(np.count_nonzero(self.bits().take(other.positions)))
+        self._set = self._set or frozenset(self.positions.tolist())
+        both = len(self._set.intersection(other.positions.tolist()))
         return max(0.0, (BITS * both - a * b) / math.sqrt(a * (BITS - a) * b * (BITS - b)))
 
 
@@ -60,15 +62,16 @@ class Fingerprints:
     """One or more fingerprints, none empty, laid out to be compared with another all at once."""
 
     def __init__(self, members: Sequence[Fingerprint]) -> None:
-        sizes = np.array([len(member) for member in members])
-        self._positions = np.frombuffer(b"".join([member.packed for member in members]), "<u2")
+        packed = [member.packed for member in members]
+        sizes = np.array(list(map(len, packed))) // 2
+        self._positions = np.frombuffer(b"".join(packed), "<u2")
         self._starts = sizes.cumsum() - sizes
         self._shares = sizes / BITS
         self._scales = BITS / np.sqrt(sizes * (BITS - sizes))
 
     def similarities(self, other: Fingerprint) -> NDArray[np.float64]:
         """As `Fingerprint.similarity`, but not cut at 0."""
-        size = max(1, len(other))
+        size = len(other.positions) or 1
         both = np.add.reduceat(other.bits().take(self._positions), self._starts, dtype=np.int16)
         spread = math.sqrt(size * (BITS - size))
         correlations: NDArray[np.float64] = (both - size * self._shares) * self._scales / spread

@@ -54,6 +54,8 @@ def test_the_radius_that_a_poll_reports_gives_the_same_voters(simulator):
 
 def test_a_repeat_query_reuses_fresh_votes_only_where_more_peers_are_known(simulator):
     asker = simulator.up()[0]
+    simulator.poll(asker)  # brings fresh profiles, which might change the line between the two
+    asker.peer.recent_votes.forget_voters()
     first, again = simulator.poll(asker, 10), simulator.poll(asker, 10)
     assert (first.asked, sum(vote.reused for vote in first.votes)) == (10, 0)
     assert (again.asked, sum(vote.reused for vote in again.votes)) == (0, 10)

@@ -3,10 +3,11 @@ import logging
 import numpy as np
 import pytest
 
+from peerprofile.limits import LARGE_SWARM
 from peerprofile.protocol.messages import Entry, Probe, Refresh, Vote
 from peerprofile.protocol.poll import Poll
 from peerprofile.protocol.records import sign_record
-from peerprofile.protocol.trust import HALF_LIFE, LARGE_SWARM, Standing
+from peerprofile.protocol.trust import HALF_LIFE, Standing
 from peerprofile.taste.ballots import Ballot, open_item
 from tests.support.swarms import items, liking, swarm
 

@@ -41,10 +41,10 @@ class BallotKeeper:
                 ballot = carrier.read(files.read(name))
                 if ballot.owner == carrier.id and name == OWN:
                     carrier.signer.resume(ballot)
-                elif ballot.owner != carrier.id and name == handle(ballot.owner).hex():
-                    carrier.box.take(ballot)
-                else:
+                elif ballot.owner == carrier.id or name != ballot.handle.hex():
                     continue
+                elif carrier.box.take([ballot]):
+                    continue  # it was refused
                 self._unfit.remove(name)
         carrier.box.unsaved = {key for key in carrier.box.unsaved if key not in carrier.box.ballots}
         self._saved_own = self._own()

@@ -19,8 +19,8 @@ from peerprofile.lab.sim.shards import Shard
 from peerprofile.protocol.codec import Codec, pack, unpack
 from peerprofile.protocol.messages import Message, Request
 
-# The order of a tick's events. Within these, messages go kind by kind: the processor runs the same
-# code a third faster for having just run it.
+# The order of a tick's events. Within these, messages go kind by kind, since the processor is
+# quicker at code that it has just run.
 WORLD, REQUEST, ANSWER, TIMER = range(4)
 
 
@@ -82,36 +82,36 @@ class Network:
         to, message = self._world.by_id[request.to.id].number, request.message
         deadline = self._clock.tick_after(limits.EXCHANGE_SECONDS)
         order = REQUEST, type(message).__name__, asker.number, ticket
-        self._post(to, self._arrival(asker), order, (asker.number, ticket, to, message, deadline))
+        arguments = asker.number, ticket, to, (asker.record, message), deadline
+        self._post(to, self._arrival(asker), order, arguments)
 
     def run_until(self, end: float) -> None:
         """Run the clock up to a time, or until nothing is left to happen."""
         while (tick := self._next_tick()) < math.inf and tick / TICKS_A_SECOND <= end:
             self._clock.strike(tick)
 
-    def _arrive(self, asking: int, ticket: int, to: int, message: Message, deadline: int) -> None:
+    def _arrive(self, asking: int, ticket: int, to: int, letter: Letter, deadline: int) -> None:
         asker, other = self._world.members[asking], self._world.members[to]
         answer = None
         reached = other.up and other.side == asker.side and not self._is_lost(other)
-        if reached and (question := self._carry(asker, other, message)):
-            reply = self._answer(other, question)
+        if reached and (question := self._carry(asker, other, letter)):
+            reply = other.record, self._answer(other, question)
             answer = None if self._is_lost(other) else self._carry(other, asker, reply)
         else:
             asker.unanswered += 1
         if not answer or (tick := self._arrival(other)) > deadline:
             answer, tick = None, max(deadline, self._clock.tick_after(0))
-        order = ANSWER, type(message).__name__, asking, ticket
+        order = ANSWER, type(letter[1]).__name__, asking, ticket
         self._post(asking, tick, order, (asking, ticket, answer))
 
     def _return(self, asking: int, ticket: int, answer: Letter | None) -> None:
         self._ended(self._world.members[asking], self._awaited.pop(ticket), answer)
 
-    def _carry(self, sender: Member, recipient: Member, message: Message) -> Letter | None:
-        record, codec = sender.record, self._world.codec
-        if sender.lie:
-            record, message = sender.lie(sender, recipient, message)
-        elif not self._world.conditions.wire:
-            return record, message
+    def _carry(self, sender: Member, recipient: Member, letter: Letter) -> Letter | None:
+        if not (sender.lie or self._world.conditions.wire):
+            return letter
+        record, message = sender.lie(sender, recipient, letter[1]) if sender.lie else letter
+        codec = self._world.codec
         packed = pack(codec.encode(message))
         for member in (sender, recipient):
             member.traffic += len(packed)

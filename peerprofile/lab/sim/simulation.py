@@ -113,15 +113,19 @@ class Simulation:
         return Census(len(settled), sum(settled), sum(exchanges), fmean(offs) if offs else None)
 
     def ask(
-        self, voters: int | None, rank: str, progress: Progress, crowds: Sequence[Crowd] = ()
+        self, voters: int | None, rank: str | None, progress: Progress, crowds: Sequence[Crowd] = ()
     ) -> Answers:
-        """A peer that is away wakes for its own query, and asks at once with what it has."""
+        """Everyone polls, and with a `rank` gets a list.
+
+        A peer that is away wakes for its own query, and asks at once with what it has.
+        """
         lists, live, kept = [], [], []
         for simulator, part in self._in_turn(progress):
             for member, poll in polls_of(simulator, list(simulator.members.values()), voters, part):
                 votes = poll.votes
                 ballots = [vote.ballot for vote in votes]
-                lists.append((member.user, top_ten(member.ratings, ballots, crowds, rank)))
+                top = top_ten(member.ratings, ballots, crowds, rank) if rank else []
+                lists.append((member.user, top))
                 kept.append(absent := sum(vote.date is not None for vote in votes))
                 live.append(len(votes) - absent)
         gathered = self._shard.gather

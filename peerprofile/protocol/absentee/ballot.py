@@ -1,7 +1,9 @@
 """A ballot that its owner has signed for keeping, and the stamp that says which of two is newer."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 from hashlib import blake2b
 from typing import Any, NamedTuple
 
@@ -56,7 +58,9 @@ class AbsenteeBallot:
     version: bytes  # these three are those of `likes()`
     counts: bytes
     keys: bytes
+    handle: bytes  # its owner's
     stamp: bytes
+    stamp_hash: int  # its part in a box's summary
     signed: bytes
 
     @property
@@ -68,7 +72,8 @@ class AbsenteeBallot:
         return self.date + limits.BALLOT_SECONDS
 
     def likes(self) -> Ballot:
-        return likes_in(self.signed)
+        kinds, _, _, items = _unpack(self.signed)[6][:4]
+        return Ballot.checked_before(kinds, self.counts, self.keys, items, self.version)
 
     def says(self, content: Content) -> bool:
         ours = (self.version, self.name, self.hidden_from)
@@ -87,7 +92,7 @@ def handles(peers: Iterable[bytes]) -> bytes:
 
 
 def split(joined: bytes, size: int) -> list[bytes]:
-    return [joined[start : start + size] for start in range(0, len(joined), size)]
+    return _pieces(size).findall(joined)
 
 
 def serial_of(stamp: bytes) -> int:
@@ -128,7 +133,8 @@ def read_ballot(swarm_id: bytes, signed: bytes) -> AbsenteeBallot:
     except _MALFORMED:
         raise BallotError("malformed") from None
     about = (likes.version, likes.counts, likes.keys)
-    return AbsenteeBallot(owner, serial, date, forked, name, hidden_from, *about, stamp, signed)
+    names = handle(owner), stamp, int.from_bytes(blake2b(stamp, digest_size=8).digest())
+    return AbsenteeBallot(owner, serial, date, forked, name, hidden_from, *about, *names, signed)
 
 
 def likes_in(signed: bytes) -> Ballot:
@@ -137,6 +143,12 @@ def likes_in(signed: bytes) -> Ballot:
         return Ballot(*_unpack(signed)[6][:4])
     except _MALFORMED:
         raise BallotError("malformed") from None
+
+
+@cache
+def _pieces(size: int) -> re.Pattern[bytes]:
+    """Several times quicker than slicing, over the hundreds of stamps in a digest."""
+    return re.compile(b".{1,%d}" % size, re.DOTALL)
 
 
 def _unpack(signed: bytes) -> tuple[Any, ...]:

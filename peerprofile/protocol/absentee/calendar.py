@@ -28,25 +28,30 @@ class Calendar:
     def now(self) -> int:
         return int(self._clock())
 
+    def today(self) -> int | None:
+        """The same, unless the clock is plainly wrong."""
+        now = int(self._clock())
+        if now < EARLIEST:
+            return None
+        if abs(now - self._confirmed) <= limits.CLOCK_SKEW:
+            return now
+        latest = max(self.last_good, _WRITTEN) + _LONGEST_GAP
+        return now if self.last_good - limits.CLOCK_SKEW <= now <= latest else None
+
     @property
     def is_wrong(self) -> bool:
-        now = self.now()
-        if now < EARLIEST:
-            return True
-        if abs(now - self._confirmed) <= limits.CLOCK_SKEW:
-            return False
-        latest = max(self.last_good, _WRITTEN) + _LONGEST_GAP
-        return not self.last_good - limits.CLOCK_SKEW <= now <= latest
+        return self.today() is None
 
     def compare(self, theirs: float) -> None:
         """A member's clock can vouch for ours. It cannot condemn it, or a liar could stop us."""
         if abs(theirs - self.now()) <= limits.CLOCK_SKEW:
             self._confirmed = self.now()
 
-    def objection(self, date: int) -> str | None:
-        """Why a ballot of this date may not be kept, if our clock is fit to say."""
-        if self.is_wrong:
-            return None
-        if date + limits.BALLOT_SECONDS <= self.now():
-            return "expired"
-        return "postdated" if date > self.now() + limits.CLOCK_SKEW else None
+
+def objection(date: int, today: int | None) -> str | None:
+    """Why a ballot of this date may not be kept, if our clock is fit to say."""
+    if today is None:
+        return None
+    if date + limits.BALLOT_SECONDS <= today:
+        return "expired"
+    return "postdated" if date > today + limits.CLOCK_SKEW else None

@@ -9,6 +9,7 @@ import logging
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain
 from random import Random
 from typing import NamedTuple
 
@@ -30,7 +31,7 @@ from peerprofile.protocol.absentee.box import BallotBox
 from peerprofile.protocol.absentee.calendar import Calendar
 from peerprofile.protocol.absentee.patches import apply_patch, base_of
 from peerprofile.protocol.absentee.roster import Roster
-from peerprofile.protocol.absentee.signer import Signer
+from peerprofile.protocol.absentee.signer import Signer, Wishes
 from peerprofile.protocol.links import Links
 from peerprofile.protocol.lru import LruDict
 from peerprofile.protocol.messages import (
@@ -44,9 +45,10 @@ from peerprofile.protocol.messages import (
     Request,
     Withdraw,
 )
+from peerprofile.protocol.overlap import Overlap
 from peerprofile.protocol.peer_table import PeerTable
 from peerprofile.protocol.records import PeerRecord
-from peerprofile.protocol.trust import LARGE_SWARM
+from peerprofile.taste.ballots import Ballot
 
 _log = logging.getLogger("peerprofile")
 
@@ -86,13 +88,25 @@ class _Partner:
 
 
 class Carrier:
-    """One peer's part in keeping and passing on ballots."""
+    """One peer's part in keeping and passing on ballots.
 
-    def __init__(self, keeping: Keeping, table: PeerTable, links: Links, random: Random) -> None:
+    `profile` gives the peer's own, and `send` takes a request that should not wait for a round.
+    """
+
+    def __init__(
+        self,
+        keeping: Keeping,
+        table: PeerTable,
+        links: Links,
+        random: Random,
+        profile: Callable[[], bytes],
+        send: Callable[[Request], None],
+    ) -> None:
         self._keeping = keeping
         self._table = table
         self._links = links
-        self._random = random
+        self._profile = profile
+        self._send = send
         self.id = bytes(keeping.key.verify_key)
         self._handle = handle(self.id)
         self.swarm_id = keeping.swarm_id
@@ -109,27 +123,31 @@ class Carrier:
         self._name = ""  # as last shown
         self._clock_was_wrong = False
         self._rounds = self._next_digest_round = 0
-        self._outbox: list[tuple[PeerRecord, Callable[[bytes], Message]]] = []
+
+    def share(self, likes: Ballot, overlap: Overlap) -> None:
+        self.box.compare_with(overlap)
+        self.signer.likes, self.signer.is_outdated = likes, True
+
+    def wish(self, wishes: Wishes) -> None:
+        self.signer.wishes, self.signer.is_outdated = wishes, True
+
+    def notice_changes(self) -> None:
+        """Put off until now, so that likes, wishes and blocks set together cost one signature."""
+        if self.signer.is_outdated:
+            self.update_ours()
 
     def card(self) -> Card:
-        self._notice_changes()
+        self.notice_changes()
         ours, name = self.signer.current, self.signer.wishes.name
-        told = None if ours and ours.size and ours.name == name else name
+        told = None if ours and ours.counts and ours.name == name else name
         return Card(self.box.summary, self._cursor(), ours.stamp if ours else b"", told)
-
-    def follow_ups(self, profile: bytes) -> list[Request]:
-        self._notice_changes()
-        if not self._outbox:
-            return []
-        outbox, self._outbox = self._outbox, []
-        return [Request(to, message(profile)) for to, message in outbox]
 
     def round(self) -> None:
         if self._rounds % _ROUNDS_BETWEEN_EXPIRIES == 0:
             self.box.expire()
-        if self._clock_was_wrong and not self.calendar.is_wrong:
+        was_wrong, self._clock_was_wrong = self._clock_was_wrong, self.calendar.is_wrong
+        if was_wrong and not self._clock_was_wrong:
             self._partners.clear()  # so that the ballots which we passed over are listed again
-        self._clock_was_wrong = self.calendar.is_wrong
         self._rounds += 1
         self.update_ours()
 
@@ -137,17 +155,17 @@ class Carrier:
         """Sign if that is due, and show the new card at once: the laptop may be about to shut."""
         renamed, self._name = self._name != self.signer.wishes.name, self.signer.wishes.name
         if self.signer.update() or (renamed and self.signer.has_checked):
-            peers = self._table.peers if self._is_small_swarm() else self._links.chosen
+            peers = self._table.peers if self._table.is_small_swarm() else self._links.chosen
             for record in (self._table.peers[peer].record for peer in peers):
                 if record.carries_ballots:
-                    self._outbox.append((record, lambda profile: Ping(profile, self.card())))
+                    self._send(Request(record, Ping(self._profile(), self.card())))
 
     def block(self, peers: frozenset[bytes]) -> None:
         self.box.block(peers)
-        self.signer.blocked = peers
+        self.signer.blocked, self.signer.is_outdated = peers, True
         self._partners.clear()  # so that an unblocked member's ballot is listed again
 
-    def withdraw(self, profile: bytes, members: Iterable[PeerRecord]) -> list[Request]:
+    def withdraw(self, members: Iterable[PeerRecord]) -> list[Request]:
         """Take our ballot back for good, before leaving the swarm. Gives whom to tell."""
         self.signer.is_leaving = True
         self.box.drop(self._handle)
@@ -155,17 +173,17 @@ class Carrier:
             withdrawal = self.signer.sign(WITHDRAWAL)
         if not withdrawal:
             return []
-        message = Withdraw(profile, (withdrawal.signed,))
+        message = Withdraw(self._profile(), (withdrawal.signed,))
         return [Request(member, message) for member in members if member.carries_ballots]
 
     def see(self, now: float, sender: PeerRecord, card: Card) -> None:
         """Act on the card that came with a message."""
         if not sender.carries_ballots:
             return
-        self._notice_changes()
-        self._note(sender, card)
+        self.notice_changes()
+        self._note(sender, card, today := self.calendar.today())
         partner = self._partner(sender)
-        if card.summary == self.box.summary and not self.calendar.is_wrong:
+        if card.summary == self.box.summary and today is not None:
             partner.cursor = card.cursor
             self._checked()
             return
@@ -173,21 +191,20 @@ class Carrier:
             partner.has_news |= card.cursor != partner.next_cursor
         elif card.cursor != partner.cursor and self._may_ask_for_digest(sender):
             self._ask_for_digest(now, sender, partner)
-        elif card.stamp != partner.own_stamp and card.stamp and self._is_new(card.stamp):
+        elif card.stamp != partner.own_stamp and card.stamp and self._still_new([card.stamp]):
             partner.own_stamp, partner.next_cursor = card.stamp, partner.cursor
             partner.wanted = [card.stamp]
             self._go_on(now, sender, partner)
 
-    def answer(
-        self, profile: bytes, sender: PeerRecord, message: DigestRequest | Fetch | Withdraw
-    ) -> Message:
-        self._notice_changes()
+    def answer(self, sender: PeerRecord, message: DigestRequest | Fetch | Withdraw) -> Message:
+        self.notice_changes()
+        profile = self._profile()
         match message:
             case DigestRequest():
                 same_run = message.cursor[:_EPOCH_BYTES] == self._epoch
-                news = self.box.since(int.from_bytes(message.cursor[_EPOCH_BYTES:]) * same_run)
-                stamps = [ballot.stamp for ballot in news if not ballot.is_hidden_from(sender.id)]
-                return Digest(profile, self._cursor(), b"".join(stamps), self.calendar.now())
+                change = int.from_bytes(message.cursor[_EPOCH_BYTES:]) * same_run
+                stamps = self.box.since(change, sender.id)
+                return Digest(profile, self._cursor(), stamps, self.calendar.now())
             case Fetch():
                 return self._deliver(profile, sender, message)
         self._take_all(sender, message.ballots)
@@ -202,11 +219,10 @@ class Carrier:
                 partner.next_cursor = digest.cursor
                 partner.wanted = self._choose(split(digest.stamps, STAMP_BYTES))
             case Fetch() as fetch, Delivery() as delivery:
-                # Another partner may have replaced a ballot that a patch needs. Then we ask again.
-                outdated = set(split(fetch.stamps, STAMP_BYTES)) - self._stamps_of(fetch.handles)
-                if outdated.isdisjoint(map(base_of, delivery.patches)):
+                if not (delivery.patches and self._lacks_a_base(fetch, delivery)):
                     del partner.wanted[: max(1, delivery.handled)]
-                self._take_all(sender, (*delivery.ballots, *self._patched(delivery.patches)))
+                self._take_all(sender, chain(delivery.ballots, self._patched(delivery.patches)))
+                partner.wanted = self._still_new(partner.wanted)
             case _:
                 return
         if not any(handle(stamp) == self._handle for stamp in partner.wanted[:1]):
@@ -216,17 +232,15 @@ class Carrier:
     def _ask_for_digest(self, now: float, sender: PeerRecord, partner: _Partner) -> None:
         self._next_digest_round = self._rounds + ROUNDS_BETWEEN_DIGESTS
         partner.busy_until, partner.has_news = now + limits.EXCHANGE_SECONDS, False
-        cursor = partner.cursor
-        self._outbox.append((sender, lambda profile: DigestRequest(profile, cursor, self.card())))
+        self._send(Request(sender, DigestRequest(self._profile(), partner.cursor, self.card())))
 
     def _go_on(self, now: float, sender: PeerRecord, partner: _Partner) -> None:
         """Fetch the next ballots. After a failure the cursor stands, so they are listed again."""
-        partner.wanted = [stamp for stamp in partner.wanted if self._is_new(stamp)]
         if partner.wanted:
             partner.busy_until = now + limits.EXCHANGE_SECONDS
             wanted = b"".join(map(handle, partner.wanted[: limits.FETCHED]))
             held = b"".join(sorted(self._stamps_of(wanted)))
-            self._outbox.append((sender, lambda profile: Fetch(profile, wanted, held)))
+            self._send(Request(sender, Fetch(self._profile(), wanted, held)))
             return
         partner.cursor, partner.busy_until = partner.next_cursor, now
         if partner.has_news and self._may_ask_for_digest(sender):
@@ -234,35 +248,34 @@ class Carrier:
 
     def _choose(self, stamps: list[bytes]) -> list[bytes]:
         """The stamps to fetch: our own, then updates, then those of members new to us."""
-        members, ours = self.roster.members, self._handle
-        known, unknown = list[bytes](), list[bytes]()
-        for stamp in self.box.without_stale(stamps):
-            is_known = (key := handle(stamp)) in members or key == ours
-            if not is_known or self._wants(stamp):
-                (known if is_known else unknown).append(stamp)
-        known.sort(key=lambda stamp: (handle(stamp) != ours, handle(stamp) not in self.box.ballots))
-        if not unknown or self.calendar.is_wrong:  # a wrong clock cannot tell what has expired
-            return known
-        table = self._table
-        similar = {handle(k.record.id) for k in table.at(table.most_similar(limits.LINKS))}
+        updates, strangers = self.box.sift(stamps, self.signer.highest)
+        updates.sort(key=lambda s: (handle(s) != self._handle, handle(s) not in self.box.ballots))
+        if not strangers or self.calendar.is_wrong:  # a wrong clock cannot tell what has expired
+            return updates
         # Peers that we know to be similar go first, and then the ballots held longest.
-        unknown.sort(key=lambda stamp: handle(stamp) in similar)
-        unknown.reverse()
+        known = self._table.at(self._table.most_similar(limits.LINKS))
+        similar = {peer.record.id[:HANDLE_BYTES] for peer in known}
+        strangers.reverse()
+        near = [stamp for stamp in strangers if stamp[:HANDLE_BYTES] in similar]
         if self.roster.is_full:
-            unknown = [stamp for stamp in unknown if handle(stamp) in similar]
-        fitting = unknown if self.box.has_room else filter(is_empty, unknown)
-        wanted = [stamp for stamp in fitting if self.box.wants(stamp)][: limits.KEPT_BALLOTS]
-        return known + list(dict.fromkeys(wanted + unknown[:_TRIED_WHEN_FULL]))
+            return updates + list(dict.fromkeys(near[:_TRIED_WHEN_FULL]))
+        strangers = list(dict.fromkeys(near + strangers))
+        if not self.box.has_room:
+            tried, others = strangers[:_TRIED_WHEN_FULL], strangers[_TRIED_WHEN_FULL:]
+            strangers = [*filter(is_empty, others), *tried]
+        return updates + strangers[: limits.KEPT_BALLOTS]
 
-    def _wants(self, stamp: bytes) -> bool:
-        if handle(stamp) == self._handle:
-            return stamp > self.signer.highest
-        return self.box.wants(stamp)
+    def _still_new(self, stamps: list[bytes]) -> list[bytes]:
+        """Those that are worth fetching yet: another partner may have been quicker."""
+        if not stamps:
+            return []
+        updates, strangers = self.box.sift(stamps, self.signer.highest)
+        return list(filter({*updates, *strangers}.__contains__, stamps))
 
-    def _is_new(self, stamp: bytes) -> bool:
-        """Whether a stamp that we chose is still worth fetching: another partner may be quicker."""
-        is_known = (key := handle(stamp)) in self.roster.members or key == self._handle
-        return not is_known or self._wants(stamp)
+    def _lacks_a_base(self, fetch: Fetch, delivery: Delivery) -> bool:
+        """Whether another partner has replaced a ballot that a patch needs. Then we ask again."""
+        outdated = set(split(fetch.stamps, STAMP_BYTES)) - self._stamps_of(fetch.handles)
+        return not outdated.isdisjoint(map(base_of, delivery.patches))
 
     def _stamps_of(self, handles: bytes) -> set[bytes]:
         held = map(self.box.ballots.get, split(handles, HANDLE_BYTES))
@@ -274,10 +287,9 @@ class Carrier:
         room, theirs = limits.ANSWER_BYTES - _WRAPPING_BYTES, split(fetch.stamps, STAMP_BYTES)
         for key in split(fetch.handles, HANDLE_BYTES):
             if (ballot := self.box.ballots.get(key)) and not ballot.is_hidden_from(to.id):
-                patch = self.box.patches.get(key, b"")
-                into, part = (
-                    (patches, patch) if base_of(patch) in theirs else (ballots, ballot.signed)
-                )
+                into, part = ballots, ballot.signed
+                if (patch := self.box.patches.get(key)) and base_of(patch) in theirs:
+                    into, part = patches, patch
                 if (room := room - len(part)) < 0:
                     break
                 into.append(part)
@@ -292,37 +304,36 @@ class Carrier:
                 except BallotError as error:
                     self._keeping.refused(f"{error} ballot")
 
-    def _take_all(self, carrier: PeerRecord, ballots: tuple[bytes, ...]) -> None:
+    def _take_all(self, carrier: PeerRecord, delivered: Iterable[bytes]) -> None:
+        """Each is checked as it comes, so that false patches are never inflated all at once."""
         self.roster.turn += 1
-        has_taken = False
-        for signed in ballots:
+        ballots, refusals = [], []
+        for signed in delivered:
             try:
-                if (ballot := self.read(signed)).owner == self.id:
-                    self.signer.found_ours(ballot)
-                    self.update_ours()
-                    continue
-                self.box.take(ballot, trim=False)
-                has_taken = True
+                ballot = self.read(signed)
             except BallotError as error:
-                _log.debug("Refused a ballot from peer %s: %s.", carrier.id.hex()[:8], error)
-                self._keeping.refused(f"{error} ballot")
-        self.box.trim()
-        if has_taken and not self.calendar.is_wrong:
-            self.calendar.last_good = self.calendar.now()
+                refusals.append(str(error))
+                continue
+            if ballot.owner == self.id:
+                self.signer.found_ours(ballot)
+                self.update_ours()
+            else:
+                ballots.append(ballot)
+        refused = self.box.take(ballots)
+        if len(refused) < len(ballots) and (today := self.calendar.today()):
+            self.calendar.last_good = today
+        for cause in refusals + refused:
+            _log.debug("Refused a ballot from peer %s: %s.", carrier.id.hex()[:8], cause)
+            self._keeping.refused(f"{cause} ballot")
 
-    def _note(self, sender: PeerRecord, card: Card) -> None:
+    def _note(self, sender: PeerRecord, card: Card, today: int | None) -> None:
         member = self.roster.members.get(handle(sender.id))
         if card.name is not None and (member or (card.name and not self.roster.is_full)):
             self.roster.turn += 1
             member = member or self.roster.enrol(sender.id)
             self.roster.rename(member, card.name)
-        if member and not self.calendar.is_wrong:
-            member.heard = self.calendar.now()
-
-    def _notice_changes(self) -> None:
-        """So that likes, wishes and blocks that change together cost one signature."""
-        if self.signer.is_outdated:
-            self.update_ours()
+        if member and today is not None:
+            member.heard = today
 
     def _checked(self) -> None:
         if not self.signer.has_checked:
@@ -330,7 +341,7 @@ class Carrier:
             self.update_ours()
 
     def _may_ask_for_digest(self, sender: PeerRecord) -> bool:
-        if self._is_small_swarm():
+        if self._table.is_small_swarm():
             return True
         # A full box follows only its links, whose boxes hold the ballots nearest to our taste.
         is_useful = self.box.has_room or sender.id in self._links.all or not self._links.all
@@ -343,6 +354,3 @@ class Carrier:
 
     def _cursor(self) -> bytes:
         return self._epoch + self.box.changes.to_bytes(4)
-
-    def _is_small_swarm(self) -> bool:
-        return len(self._table.peers) < LARGE_SWARM

@@ -19,7 +19,7 @@ from peerprofile.protocol.absentee.ballot import (
     split,
 )
 from peerprofile.protocol.absentee.box import BallotBox
-from peerprofile.protocol.absentee.calendar import Calendar
+from peerprofile.protocol.absentee.calendar import Calendar, objection
 from peerprofile.taste.ballots import Ballot, hashed_keys, open_item
 
 # A running peer signs again this often, so its ballot lasts nearly its whole term after it leaves.
@@ -59,7 +59,7 @@ class Signer:
         self.wishes = Wishes()
         self.likes = Ballot.of(())
         self.blocked: frozenset[bytes] = frozenset()
-        self._acted_on: object = None
+        self.is_outdated = True  # whoever sets one of those three sets this, and `update` clears it
         self.has_checked = False
         self.is_leaving = False
         # These five are saved.
@@ -75,23 +75,18 @@ class Signer:
     def current(self) -> AbsenteeBallot | None:
         return self._box.ballots.get(self._handle)
 
-    @property
-    def is_outdated(self) -> bool:
-        """Whether `likes`, `wishes` or `blocked` has changed since the last update."""
-        return self._acted_on != (self.likes.version, self.wishes, self.blocked)
-
     def resume(self, last: AbsenteeBallot) -> None:
         """Take up the ballot that an earlier run signed last."""
         self.last, self.highest = last, max(self.highest, last.stamp)
 
     def update(self) -> bool:
         """Put the right ballot in the box. True if that took a new signature."""
-        self._acted_on = (self.likes.version, self.wishes, self.blocked)
+        self.is_outdated = False
         content, last = self._content(), self.last
         is_true = last.says(content) if last else content == WITHDRAWAL
         if not is_true or self._must_outrun:
             self._box.drop(self._handle)  # it may hold a like that has been taken back
-        elif last and not self.current and not self._calendar.objection(last.date):
+        elif last and not self.current and not objection(last.date, self._calendar.today()):
             self._box.put(last)
         if is_true and not self._must_outrun and not self._needs_renewing():
             return False

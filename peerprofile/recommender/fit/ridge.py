@@ -26,6 +26,8 @@ USUAL_SIZE = 50
 DAMPING = 0.18
 # The correction for leverage is small, so only the best scores get it.
 _SHORTLIST = 400
+# A matrix of more rows than this is inverted by halves.
+_INVERTED_WHOLE = 48
 
 Doubles = NDArray[np.float64]
 
@@ -57,7 +59,7 @@ class Ridge:
         gram *= scaling
         ridge = _best_ridge(table, gram, scales)
         gram[np.diag_indices(table.voters)] += ridge
-        return ridge, (np.linalg.inv(gram) * scaling).astype(np.float32)
+        return ridge, (_inverted(gram) * scaling).astype(np.float32)
 
     def scores(self, own: Floats, wanted: NDArray[np.bool_]) -> Doubles:
         """A score for each item, of which the `wanted` ones will be compared."""
@@ -87,6 +89,21 @@ def highest(values: NDArray[np.floating] | Indices, count: int) -> Indices:
     return np.argpartition(-values, count)[:count]
 
 
+def _inverted(matrix: Doubles) -> Doubles:
+    """Of a positive definite matrix. numpy has no inverse for those, and its own is far slower."""
+    if len(matrix) <= _INVERTED_WHOLE:
+        return np.asarray(np.linalg.inv(matrix), np.float64)
+    top, bottom = slice(len(matrix) // 2), slice(len(matrix) // 2, None)
+    corner = _inverted(matrix[top, top])
+    solved = corner @ matrix[top, bottom]
+    inverse = np.empty_like(matrix)
+    inverse[bottom, bottom] = _inverted(matrix[bottom, bottom] - matrix[bottom, top] @ solved)
+    inverse[top, bottom] = -solved @ inverse[bottom, bottom]
+    inverse[bottom, top] = inverse[top, bottom].T
+    inverse[top, top] = corner - inverse[top, bottom] @ solved.T
+    return inverse
+
+
 def _best_ridge(table: VoteTable, gram: Doubles, scales: Doubles) -> float:
     """The λ under which each voter's likes are best foretold by the other voters.
 
@@ -102,14 +119,12 @@ def _best_ridge(table: VoteTable, gram: Doubles, scales: Doubles) -> float:
     truth *= scales[voters, None]
     spectrum, basis = np.linalg.eigh(gram[voters, voters].astype(np.float32))
     turned = basis.T @ truth
+    turned_squares, basis_squares = turned**2, basis**2
 
     def agreement(ridge: float) -> float:
         inverse = 1 / (spectrum + ridge)
-        solved, leverage, diagonal = (
-            basis * inverse @ turned,
-            inverse @ turned**2,
-            basis**2 @ inverse,
-        )
+        solved = basis * inverse @ turned
+        leverage, diagonal = inverse @ turned_squares, basis_squares @ inverse
         forecast = truth - solved / (np.outer(diagonal, 1 - leverage) + solved**2)
         return float(np.vdot(forecast, truth) / (np.linalg.norm(forecast) + 1e-9))
 

@@ -8,7 +8,7 @@ moves only its own entries. Anything more takes two voters who agree.
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, cached_property, lru_cache
-from itertools import product
+from itertools import chain, product
 
 import msgpack
 import numpy as np
@@ -36,7 +36,7 @@ class Tally:
 
     def __init__(self, ballots: Sequence[Ballot]) -> None:
         self.voters = len(ballots)
-        self._packed = [packed for ballot in ballots for packed in ballot.items]
+        self._packed = list(chain.from_iterable(ballot.items for ballot in ballots))
         counts = np.frombuffer(b"".join(b.counts for b in ballots), np.uint8).astype(np.intp)
         kinds = np.frombuffer(b"".join(b.kinds for b in ballots), np.uint8)
         self._starts = counts.cumsum() - counts
@@ -44,7 +44,10 @@ class Tally:
         self._matched: tuple[History, Indices] | None = None
         self._open = lru_cache(maxsize=1024)(open_item)
         hashes = np.frombuffer(b"".join(b.keys for b in ballots), "<u8")
-        self._hashes, self._keys = np.unique(self._with_numbers_apart(hashes), return_inverse=True)
+        self._hashes, self._keys = np.unique(hashes, return_inverse=True)
+        if (is_number := _is_number_key(self._hashes)).any():
+            apart = self._with_numbers_apart(hashes, is_number[self._keys])
+            self._hashes, self._keys = np.unique(apart, return_inverse=True)
         self._is_number = _is_number_key(self._hashes)
         self._voter = np.repeat(np.arange(self.voters), [len(b.items) for b in ballots])
 
@@ -204,10 +207,10 @@ class Tally:
             if not np.isin(self.rows[rated[self.columns] == place], self.voters_for(column)).any():
                 yield column, place
 
-    def _with_numbers_apart(self, hashes: Hashes) -> Hashes:
+    def _with_numbers_apart(self, hashes: Hashes, is_number: NDArray[np.bool_]) -> Hashes:
         """Gives a title such as "Nine" a key of its own, apart from that of "9"."""
         hashes = hashes.copy()
-        for n in _is_number_key(hashes).nonzero()[0].tolist():
+        for n in is_number.nonzero()[0].tolist():
             item = self._open(self._packed[self._entry_of_key[n]])
             if item and (keys := _counted_keys(item)) != hashed_keys(item):
                 hashes[n] = int.from_bytes(keys[0], "little")

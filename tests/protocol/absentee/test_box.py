@@ -156,7 +156,7 @@ def test_a_ballot_is_fetched_again_if_another_carrier_replaced_what_its_patch_ne
     digest = Digest(bytes(16), b"cursor", read_ballot(SWARM, newest).stamp, TODAY)
     peer.receive(0, Request(keeper.carrier, DigestRequest(bytes(16), b"")), keeper.carrier, digest)
     [fetch] = (request for request in peer.follow_ups() if isinstance(request.message, Fetch))
-    peer.carrier.box.take(read_ballot(SWARM, signed(serial=11)))
+    peer.carrier.box.take([read_ballot(SWARM, signed(serial=11))])
     peer.receive(
         0, fetch, keeper.carrier, Delivery(bytes(16), (), 1, (patch_of(signed(), newest),))
     )
