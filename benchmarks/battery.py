@@ -3,8 +3,6 @@
 Each version has a swarm of eight real daemons on loopback, with the default pace. It reads /proc.
 """
 
-import subprocess
-import sys
 import tempfile
 import time
 from contextlib import ExitStack
@@ -12,6 +10,7 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks import release, rows
+from peerprofile import Client
 from peerprofile.lab.data import builtin
 
 FRIENDS = 8
@@ -22,23 +21,12 @@ _DAY = 86_400
 def _swarm(root: Path, stack: ExitStack) -> list[int]:
     """Gives the daemons' process ids."""
     folder, started = Path(stack.enter_context(tempfile.TemporaryDirectory())), []
-    env, join = release.environment(root), []
+    join = []
     for user, rated in builtin.builtin(FRIENDS, 0).people.items():
         lines = "".join(f'"{rating.item.name}",{rating.stars}\n' for rating in rated)
         (table := folder / "ratings.csv").write_text(f"item,rating\n{lines}")
-        command = [sys.executable, "-m", "peerprofile_cli", "--data", str(folder / user)]
-        subprocess.run([*command, "import", table], env=env, check=True, capture_output=True)
-        flags = ["--listen", "127.0.0.1:0", "--api", "127.0.0.1:0", "--log-level", "error", *join]
-        daemon = stack.enter_context(subprocess.Popen([*command, "run", *flags], env=env))
-        stack.callback(daemon.terminate)
-        started.append(daemon.pid)
-        while not (folder / user / "api").exists():
-            if daemon.poll() is not None:
-                sys.exit("A daemon did not start.")
-            time.sleep(0.1)
-        if not join:
-            invite = subprocess.run([*command, "invite"], env=env, capture_output=True, text=True)
-            join = ["--join", invite.stdout.strip()]
+        started.append(stack.enter_context(release.daemon(root, folder / user, table, *join)).pid)
+        join = join or ["--join", Client(folder / user).invite()]
     return started
 
 

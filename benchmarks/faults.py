@@ -1,6 +1,5 @@
 """What faults cost in quality, in a simulated swarm of the people in PEERPROFILE_MOVIELENS."""
 
-import gc
 from random import Random
 from statistics import fmean
 
@@ -12,7 +11,7 @@ from peerprofile.lab.sim import faults
 from peerprofile.lab.sim.faults import Trial
 from peerprofile.lab.sim.liars import LIES
 from peerprofile.lab.sim.network import Conditions
-from peerprofile.lab.sim.simulator import Simulator
+from peerprofile.lab.sim.simulator import Simulator, no_collections
 
 ROUNDS = 100
 NEWCOMERS = 120
@@ -47,8 +46,8 @@ def _newcomers(trial: Trial) -> None:
         rows.ratio(f"A newcomer with {count} likes, against most-popular", *scores[count], "nDCG")
 
 
+@no_collections()
 def main() -> None:
-    gc.disable()  # a swarm makes no cycles as it runs
     trial = Trial(*scoring.split(movielens(), 0), ROUNDS)
     simulator = trial.swarm()
     undisturbed = on_a_copy(lambda: trial.ndcg(simulator))

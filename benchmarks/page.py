@@ -5,7 +5,6 @@ Each version has a peer with one friend. They take turns, so that a busy machine
 
 import random
 import shutil
-import subprocess
 import sys
 import tempfile
 import time
@@ -57,23 +56,11 @@ RATE = """async () => {
 def daemon(root: Path, films: range, *flags: str) -> Iterator[Folder]:
     """A peer of the code in `root` that has rated these films."""
     rng = random.Random(0)
-    env = release.environment(root)
     with tempfile.TemporaryDirectory() as path:
         lines = (f"Film number {n:05},{1930 + n % 90},{rng.randint(1, 10) / 2}\n" for n in films)
-        Path(path, "films.csv").write_text("title,year,rating\n" + "".join(lines))
-        command = [sys.executable, "-m", "peerprofile_cli", "--data", "data"]
-        importing = [*command, "import", "films.csv"]
-        subprocess.run(importing, check=True, capture_output=True, env=env, cwd=path)
-        command += ["run", "--listen", "127.0.0.1:0", "--api", "127.0.0.1:0", *flags]
-        with subprocess.Popen([*command, "--log-level", "error"], env=env, cwd=path) as process:
-            try:
-                while not Path(path, "data", "api").exists():
-                    if process.poll() is not None:
-                        sys.exit("The daemon did not start.")
-                    time.sleep(0.1)
-                yield Folder(Path(path, "data"))
-            finally:
-                process.terminate()
+        (table := Path(path, "films.csv")).write_text("title,year,rating\n" + "".join(lines))
+        with release.daemon(root, data := Path(path, "data"), table, *flags):
+            yield Folder(data)
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from peerprofile.lab.data.generated import generate
 from peerprofile.lab.eval import scoring
 from peerprofile.lab.sim import simulation
 from peerprofile.lab.sim.faults import Trial
-from peerprofile.lab.sim.simulator import Simulator
+from peerprofile.lab.sim.simulator import Simulator, no_collections
 
 SIZES = (1_000, 10_000)
 ITEMS = 10_000
@@ -68,8 +68,8 @@ def measure(size: int) -> Costs:
     return Costs(memory / 1e3, _bytes_a_round(simulator), _rounds_to_reach(0.95, quality))
 
 
+@no_collections()
 def main() -> None:
-    gc.disable()  # a swarm makes no cycles as it runs, and each sweep of it takes seconds
     small, large = (on_a_copy(lambda size=size: measure(size)) for size in SIZES)
     sizes = f"{SIZES[1]:,} peers against {SIZES[0]:,}"
     rows.ratio(f"Memory of a peer, {sizes}", large.kilobytes, small.kilobytes, "kB", 1.2)

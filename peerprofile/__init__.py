@@ -24,13 +24,13 @@ _HOMES = {
     "Client": "client",
     "EmbeddedPeer": "embedded",
     "embed": "embedded",
-    "recommend": "anytime",
+    "recommend": "shortcuts",
 }
 
 if TYPE_CHECKING:
-    from peerprofile.anytime import recommend
     from peerprofile.client import Client
     from peerprofile.embedded import EmbeddedPeer, embed
+    from peerprofile.shortcuts import recommend
 else:
 
     def __getattr__(name):

@@ -9,9 +9,8 @@ from contextlib import asynccontextmanager
 from typing import Any, TypeVar
 
 from peerprofile.api.server import serve_api
-from peerprofile.crowd.catalogue import Catalogue
 from peerprofile.crowd.storage import Crowds
-from peerprofile.daemon import network, status
+from peerprofile.daemon import network, queries, status
 from peerprofile.daemon.config import consent
 from peerprofile.daemon.config.layers import configure, unknown_setting
 from peerprofile.daemon.config.settings import SETTINGS, checked
@@ -126,9 +125,7 @@ class EmbeddedPeer:
         return await asyncio.to_thread(Crowds(self._daemon.folder.path).describe)
 
     async def search(self, text: str, n: int = 10) -> list[dict[str, Any]]:
-        data, most = self._daemon.folder.path, Query(n=n).n
-        found = await asyncio.to_thread(lambda: Catalogue.of(data).suggest(text, most))
-        return [_copied(listing.to_json()) for listing in found]
+        return list(map(_copied, await queries.search(self._daemon.folder.path, text, n)))
 
     async def network(self) -> dict[str, Any]:
         return _copied(network.describe(self._daemon))

@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     type=lab_options.Several(lab_options.VOTERS),
     default="300",
     metavar="N,...",
-    help="Poll a vicinity of each size, as in 25,75,300. [default: 300]",
+    help="Poll for each number of voters, as in 25,75,300. [default: 300]",
 )
 @lab_options.operator_option
 @lab_options.processes_option

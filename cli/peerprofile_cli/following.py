@@ -265,7 +265,7 @@ def _read(path: Path) -> str:
 
 def _picks(folder: Folder) -> Callable[[int], list[dict[str, Any]]]:
     def picks(n: int) -> list[dict[str, Any]]:
-        from peerprofile.anytime import recommend
+        from peerprofile.shortcuts import recommend
 
         return list(recommend(folder.path, n, kind="film", available=True)["items"])
 

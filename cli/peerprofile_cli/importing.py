@@ -54,7 +54,7 @@ def _column_option(name: str, holds: str, **settings: Any) -> Callable[[Any], An
 def import_files(
     files: tuple[str, ...], undo: bool, as_json: bool, folder: Folder, **flags: Any
 ) -> None:
-    """Read the ratings and watchlist in a service's export or your own table.
+    """Read your ratings and watchlist from an export or a table.
 
     \b
     Films and series: Letterboxd, IMDb, TMDb, Trakt, Simkl, Yamtrack,

@@ -102,7 +102,10 @@ seed_option = click.option(
     "--seed", type=click.IntRange(0), default=0, metavar="S", help="One seed gives one result."
 )
 operator_option = click.option(
-    "--operator", type=click.Choice(OPERATORS), default="shift", help="[default: shift]"
+    "--operator",
+    type=click.Choice(OPERATORS),
+    default="shift",
+    help="The operator whose eigenvectors make the profile. [default: shift]",
 )
 groups_option = click.option(
     "--groups",
@@ -121,5 +124,5 @@ processes_option = click.option(
     "--processes",
     type=click.IntRange(1, 32),
     metavar="N",
-    help="How many share the peers, on Linux. It changes no result. [default: a core each, to 8]",
+    help="Share the peers among N processes, on Linux. No result changes. [default: up to 8]",
 )

@@ -201,9 +201,10 @@ def _notes(rating: Rating) -> str:
 @click.option("--json", "as_json", is_flag=True, help="Write JSON. [default: if FILE is .json]")
 @data_option
 def export(file: Path | None, as_json: bool, folder: Folder) -> None:
-    """Write your ratings and watchlist as CSV or JSON that `import` reads back.
+    """Write your ratings and watchlist as CSV or JSON.
 
-    Private items are included. Without FILE, it goes to standard output.
+    `import` reads it back. Private items are included.
+    Without FILE, it goes to standard output.
     """
     from peerprofile.store.transfer import export_text
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from peerprofile import anytime
+from peerprofile import shortcuts
 from peerprofile.recommender.query import NO_GENRES, SOURCES
 from peerprofile.store.folder import Folder
 from peerprofile.taste.items import KINDS
@@ -68,7 +68,7 @@ def recommend(n: int, as_json: bool, folder: Folder, **options: Any) -> None:
     Friends who are away vote with the ballots that they left. It needs no daemon for those,
     nor for a crowd.
     """
-    answer = anytime.recommend(folder.path, n, **options)
+    answer = shortcuts.recommend(folder.path, n, **options)
     if as_json:
         print_json(answer)
         return
@@ -107,7 +107,7 @@ def friend(name: str, n: int, as_json: bool, folder: Folder) -> None:
 
     JSON has both lists whole.
     """
-    view = anytime.friend(folder.path, name)
+    view = shortcuts.friend(folder.path, name)
     if as_json:
         print_json(view)
         return
@@ -132,7 +132,7 @@ def friend(name: str, n: int, as_json: bool, folder: Folder) -> None:
 @data_option
 def genres(kind: str | None, as_json: bool, folder: Folder) -> None:
     """List the genres that `recommend --genre` takes."""
-    known = anytime.genres(folder.path, kind)
+    known = shortcuts.genres(folder.path, kind)
     if as_json:
         print_json(known)
     elif known:
@@ -157,9 +157,10 @@ def _turnout(answer: dict[str, Any]) -> Iterator[str]:
     if reused := answer.get("reused"):
         yield f"Counted {counted(reused, 'unchanged vote')} from your last query."
     if absent := answer.get("absent"):
-        # In a large swarm, a kept ballot also stands for a member whose address we do not hold.
+        # A kept ballot also stands for a member who was not asked: with no daemon, or in a large
+        # swarm for want of an address.
         whose = counted(absent, "member")
-        if answer["asked"] + answer["reused"] + absent < _MANY:
+        if answer["asked"] and answer["asked"] + answer["reused"] + absent < _MANY:
             whose += " who is away" if absent == 1 else " who are away"
         else:
             whose += " from this disk"

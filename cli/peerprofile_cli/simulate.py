@@ -44,9 +44,17 @@ if TYPE_CHECKING:
     metavar="P",
     help="The chance that a peer leaves in a round, for 20 rounds on average.",
 )
-@click.option("--dimensions", type=lab_options.DIMENSIONS, default=16, help="L. [default: 16]")
+@click.option(
+    "--dimensions",
+    type=lab_options.DIMENSIONS,
+    default=16,
+    metavar="L",
+    help="The length of a profile. [default: 16]",
+)
 @lab_options.operator_option
-@click.option("--voters", type=lab_options.VOTERS, help="For each query. [default: 300]")
+@click.option(
+    "--voters", type=lab_options.VOTERS, metavar="N", help="For each query. [default: 300]"
+)
 @lab_options.processes_option
 @lab_options.recommendations_option
 @json_option

@@ -50,9 +50,17 @@ def unwant(item: str, as_json: bool, folder: Folder) -> None:
 
 
 @click.command()
-@click.option("--sort", type=click.Choice(SORTS), help="[default: added, or fit with --with]")
 @click.option(
-    "--with", "companions", multiple=True, metavar="NAME", help="Fit this friend too. Repeatable."
+    "--sort",
+    type=click.Choice(SORTS),
+    help="The newest, the best fit or by title. [default: added, or fit with --with]",
+)
+@click.option(
+    "--with",
+    "companions",
+    multiple=True,
+    metavar="NAME",
+    help="Fit this friend too. It can repeat.",
 )
 @click.option("--kind", type=click.Choice(KINDS), help="Only this kind of item.")
 @click.option("--genre", "genres", multiple=True, metavar="GENRE", help="Only this genre.")
@@ -60,7 +68,7 @@ def unwant(item: str, as_json: bool, folder: Folder) -> None:
 @json_option
 @data_option
 def watchlist(as_csv: bool, as_json: bool, folder: Folder, **options: Any) -> None:
-    """List what you want to watch or read, the newest or the best fit first."""
+    """List what you want to watch or read."""
     view = View(**options)
     if as_csv:
         if as_json or view.sort or view.companions or view.kind not in (None, "film"):

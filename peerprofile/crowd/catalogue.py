@@ -146,8 +146,9 @@ class ItemIndex:
 
     def containing(self, text: str) -> Iterator[Listing]:
         if starts := [f" {word}" for word in words(text)]:
-            titles = bytes(self._titles)
-            starts.sort(key=lambda start: titles.count(start.encode()))  # the rarest finds fewest
+            if len(starts) > 1:  # the rarest word finds the fewest lines, which repays the copy
+                titles = bytes(self._titles)
+                starts.sort(key=lambda start: titles.count(start.encode()))
             lines = self._lines_with(starts[0])
             others = [start.encode() for start in starts[1:]]
             yield from self._listings(n for n in lines if all(o in self._line(n) for o in others))

@@ -4,9 +4,11 @@ import asyncio
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from peerprofile import limits
+from peerprofile.crowd.catalogue import Catalogue
 from peerprofile.daemon import companions
 from peerprofile.daemon.config.settings import Settings
 from peerprofile.daemon.node import Node
@@ -83,3 +85,10 @@ class Asking:
                     answer = await self.node.exchange(request)
                     live = answer[1].ballot if answer and isinstance(answer[1], Vote) else None
         return companions.as_voter(peer, member, live)
+
+
+async def search(data: Path, text: str, n: int = Query.n) -> list[Json]:
+    """The listings in a data folder's crowds that a person may mean by this text."""
+    most = Query(n=n).n  # which checks it
+    found = await asyncio.to_thread(lambda: Catalogue.of(data).suggest(text, most))
+    return [listing.to_json() for listing in found]

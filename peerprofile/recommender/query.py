@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
+from peerprofile import limits
 from peerprofile.errors import PeerprofileError
 from peerprofile.taste.items import KINDS, YEARS, Item
 
@@ -86,6 +87,6 @@ class Query:
 
     def voters_or(self, usual: int) -> int | None:
         """How many voters to count. A radius alone sets no number."""
-        if self.rank == "votes":
-            usual = min(usual, PLAIN_VOTERS)
+        if self.rank == "votes" and usual == limits.VOTERS:  # any other was somebody's choice
+            usual = PLAIN_VOTERS
         return self.voters or (usual if self.radius is None else None)

@@ -9,6 +9,7 @@ from peerprofile.crowd import raters
 from peerprofile.crowd.storage import Crowds
 from peerprofile.errors import PeerprofileError
 from peerprofile.recommender.answer import Recommender
+from peerprofile.recommender.choosing.filters import Filters
 from peerprofile.recommender.choosing.item_set import ItemSet
 from peerprofile.recommender.choosing.library import Library, OwnGenres
 from peerprofile.recommender.history import History
@@ -103,6 +104,15 @@ def test_a_famous_film_under_a_shorter_title_is_not_lesser_known(tmp_path):
     assert {name for name in me.all_names(lesser_known=True) if "Film" not in name} == {
         "New (2024)"
     }
+
+
+def test_a_film_is_famous_if_any_crowd_says_so(tmp_path):
+    rare, famous = "Star Wars (1977)", [f"Film {n} (1990)" for n in range(3)]
+    add_table(tmp_path, [[rare], *[famous] * 9], name="a")
+    add_table(tmp_path, [[rare, f"Other {n} (1990)"] for n in range(9)], name="b")
+    crowds, _ = Crowds(tmp_path).open()
+    for order in (crowds, crowds[::-1]):
+        assert not Filters(lesser_known=True, crowds=order).admits(Item.parse(rare))
 
 
 def test_like_is_about_the_item_and_not_about_me_or_the_hits(me):
@@ -285,3 +295,4 @@ def test_one_friends_other_likes_are_not_offered_as_more_like_an_item(data):
 def test_plain_votes_ask_only_near_voters_unless_told_otherwise():
     queries = (Query(), Query(rank="votes"), Query(rank="votes", voters=400))
     assert [query.voters_or(300) for query in queries] == [300, 150, 400]
+    assert [query.voters_or(200) for query in queries] == [200, 200, 400]

@@ -12,11 +12,11 @@ from aiohttp import web
 
 from peerprofile.api.arguments import body_of, daemon_of, field, query_of
 from peerprofile.crowd import install, limits
-from peerprofile.crowd.catalogue import Catalogue
 from peerprofile.crowd.convert import Reading
 from peerprofile.crowd.files import Progress
 from peerprofile.crowd.published import PUBLISHED
 from peerprofile.crowd.storage import Crowds, cannot_write
+from peerprofile.daemon import queries
 from peerprofile.errors import PeerprofileError
 from peerprofile.recommender.query import Query
 from peerprofile.recommender.starter import starter
@@ -121,9 +121,8 @@ async def remove(request: web.Request) -> web.Response:
 @routes.get("/v1/catalogue")
 async def search(request: web.Request) -> web.Response:
     given = query_of(request, {"q": str, "n": int})
-    text, most, data = given.pop("q", ""), Query(**given).n, daemon_of(request).folder.path
-    found = await asyncio.to_thread(lambda: Catalogue.of(data).suggest(text, most))
-    return web.json_response([listing.to_json() for listing in found])
+    data, text = daemon_of(request).folder.path, given.pop("q", "")
+    return web.json_response(await queries.search(data, text, **given))
 
 
 @routes.get("/v1/starter")

@@ -137,10 +137,10 @@ class NatTraversal:
         ask = partial(ask_to_dial_back, self._transport.client, advertiser)
         witnesses = self._best_placed()[:_WITNESSES]
         # One witness is enough to say that nothing has changed.
-        first = await ask(witnesses[0]) if is_routine and advertiser.reached else None
-        if first and set(first.reached) == set(advertiser.reached or ()):
+        answers = [await ask(witnesses[0])] if is_routine and advertiser.reached else []
+        if any(first and set(first.reached) == set(advertiser.reached or ()) for first in answers):
             return True
-        answers = await asyncio.gather(*map(ask, witnesses))
+        answers += await asyncio.gather(*map(ask, witnesses[len(answers) :]))
         if not (verdicts := [verdict for verdict in answers if verdict]):
             return False
         reached = {address for verdict in verdicts for address in verdict.reached}

@@ -13,7 +13,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from peerprofile.crowd.catalogue import Catalogue, ItemIndex
+from peerprofile.crowd.catalogue import Catalogue, ItemIndex, Listing
 from peerprofile.crowd.raters import Raters
 from peerprofile.crowd.storage import Crowd
 from peerprofile.recommender.choosing.genres import Genres
@@ -108,18 +108,19 @@ class Filters:
 
     def _is_famous(self, item: Item) -> bool:
         """A friend's "Star Wars" shares no key with a crowd's longer title."""
-        for crowd, bar in zip(self.crowds, self._fame_bars, strict=True):
-            if listing := Catalogue([crowd]).lookup(item):
-                return listing.likes > bar
-        return bool(self._famous.places_of(item))
+        verdicts = [
+            listing.likes > bar
+            for crowd, bar in zip(self.crowds, self._fame_bars, strict=True)
+            if (listing := Catalogue([crowd]).lookup(item))
+        ]
+        return any(verdicts) if verdicts else bool(self._famous.places_of(item))
 
     @cached_property
     def _famous(self) -> SeenItems:
-        listings = (
-            ItemIndex(crowd).listing(number)
-            for crowd, bar in zip(self.crowds, self._fame_bars, strict=True)
-            for number in np.flatnonzero(Raters(crowd).likes > bar).tolist()
-        )
+        listings: list[Listing | None] = []
+        for crowd, bar in zip(self.crowds, self._fame_bars, strict=True):
+            numbers = np.flatnonzero(Raters(crowd).likes > bar).tolist()
+            listings += map(ItemIndex(crowd).listing, numbers)
         return SeenItems(listing.item for listing in listings if listing)
 
     @cached_property

@@ -47,6 +47,27 @@ async def test_it_takes_three_failed_dial_backs_to_demote_a_relay(daemons, monke
         await nat.relays.close()
 
 
+async def test_a_routine_check_asks_one_witness_and_then_only_the_other(daemons, monkeypatch):
+    ann = await daemons.start("ann")
+    ben = await daemons.start("ben", join=ann)
+    cat = await daemons.open("cat", join=ann)
+    await until(lambda: knows(cat, ann) and knows(cat, ben))
+    nat, transport, asked = cat.node.nat, cat.node.transport, []
+    assert await nat._check()
+    reached = list(transport.advertiser.reached)
+
+    async def witness(client, advertiser, member):
+        asked.append(member.id)
+        return Verdict(member.id, None, reached)
+
+    monkeypatch.setattr(traversal, "ask_to_dial_back", _only_for(transport, witness))
+    assert await nat._check(is_routine=True) and len(asked) == 1
+    asked.clear()
+    reached.clear()
+    await nat._check(is_routine=True)
+    assert sorted(asked) == sorted(daemon.node.peer.id for daemon in (ann, ben))
+
+
 async def test_it_stops_though_a_relay_is_lost_at_that_very_moment(daemons):
     ann = await daemons.open("ann")
     nat = ann.node.nat
