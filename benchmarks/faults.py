@@ -10,8 +10,9 @@ from peerprofile.lab.eval import scoring
 from peerprofile.lab.sim import faults
 from peerprofile.lab.sim.faults import Trial
 from peerprofile.lab.sim.liars import LIES
+from peerprofile.lab.sim.memory import no_collections
 from peerprofile.lab.sim.network import Conditions
-from peerprofile.lab.sim.simulator import Simulator, no_collections
+from peerprofile.lab.sim.simulator import Simulator
 
 ROUNDS = 100
 NEWCOMERS = 120

@@ -17,8 +17,8 @@ from peerprofile.lab.eval import scoring
 from peerprofile.lab.eval.baselines import Central
 from peerprofile.lab.eval.voters import VoterChoices
 from peerprofile.lab.sim import simulation
+from peerprofile.lab.sim.memory import no_collections
 from peerprofile.lab.sim.shards import Shard, in_shards, shards_for
-from peerprofile.lab.sim.simulator import no_collections
 
 PEERS = 6000
 # The items, the median person's likes, and the rounds.

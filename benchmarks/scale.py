@@ -15,7 +15,8 @@ from peerprofile.lab.data.generated import generate
 from peerprofile.lab.eval import scoring
 from peerprofile.lab.sim import simulation
 from peerprofile.lab.sim.faults import Trial
-from peerprofile.lab.sim.simulator import Simulator, no_collections
+from peerprofile.lab.sim.memory import no_collections
+from peerprofile.lab.sim.simulator import Simulator
 
 SIZES = (1_000, 10_000)
 ITEMS = 10_000

@@ -16,7 +16,7 @@ from benchmarks.day import DAY, Day
 from benchmarks.forks import on_a_copy
 from peerprofile.daemon import runtime
 from peerprofile.lab.sim.member import Member
-from peerprofile.lab.sim.simulator import no_collections
+from peerprofile.lab.sim.memory import no_collections
 from peerprofile.net.nat import traversal
 from peerprofile.protocol import pace
 from peerprofile.protocol.addresses import Address

@@ -60,8 +60,8 @@ def evaluate(
     from peerprofile.lab.data import datasets
     from peerprofile.lab.eval.baselines import MOST_CENTRAL
     from peerprofile.lab.eval.evaluation import Evaluation, Plan
+    from peerprofile.lab.sim.memory import no_collections
     from peerprofile.lab.sim.shards import shards_for
-    from peerprofile.lab.sim.simulator import no_collections
 
     click.get_current_context().with_resource(no_collections())
     data = lab_options.read(ratings, like, peers, plan["seed"])

@@ -69,10 +69,10 @@ def simulate(
     """Run the protocol on a virtual clock and a faulty network."""
     from peerprofile.lab import plots
     from peerprofile.lab.data import datasets
+    from peerprofile.lab.sim.memory import no_collections
     from peerprofile.lab.sim.network import Conditions
     from peerprofile.lab.sim.shards import in_shards, shards_for
     from peerprofile.lab.sim.simulation import Simulation, shown_once
-    from peerprofile.lab.sim.simulator import no_collections
     from peerprofile.protocol.swarm import SwarmSettings
 
     click.get_current_context().with_resource(no_collections())

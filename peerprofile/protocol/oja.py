@@ -32,8 +32,6 @@ SMOOTHING = 0.1  # β
 SMALL_SWARM_GAIN = 0.05
 _UNUSED = 0.02  # an eigenvalue of Φ̄ below this share of the largest
 _EASING = 0.97
-# Until Φ̄ has moved by this share, its old root is out by less than a profile's bytes can show.
-_UNMOVED = 0.01
 
 
 class Neighbour(NamedTuple):
@@ -42,15 +40,6 @@ class Neighbour(NamedTuple):
     similarity: float
     degree: float
     vector: Array
-
-
-class _Solved(NamedTuple):
-    """What the eigenvalues of one Φ̄ tell."""
-
-    smoothed: Array
-    length: float
-    root: Array
-    has_unused: bool
 
 
 class Oja:
@@ -64,8 +53,7 @@ class Oja:
         self.phi = Average(size)
         self.smoothed: Array = np.zeros((size, size))
         self._gain = self._full_gain = GAINS[swarm.operator]
-        self._solved: _Solved | None = None
-        self._checked: Array | None = None  # the last Φ̄ that it was found to fit
+        self._solved: tuple[Array, tuple[Array, Array]] | None = None
 
     @property
     def vector(self) -> Array:
@@ -81,8 +69,7 @@ class Oja:
         half = x[:, None] * (m / 2)
         self.phi.contribute(half + half.T)
         self.smoothed = self.smoothed + SMOOTHING * (self.phi.value - self.smoothed)
-        eased = max(SMALL_SWARM_GAIN, self._gain * _EASING)
-        self._gain = eased if self._solve().has_unused else self._full_gain
+        self._ease()
 
         # The divisor and the cut stand in for the paper's Ψ: they keep an early step finite.
         divisor = max(1, length(self.smoothed) / math.sqrt(size))
@@ -96,20 +83,20 @@ class Oja:
 
     def profile(self) -> Array:
         """x·Φ̄^½ at unit length, so that each direction counts as much as its eigenvalue."""
-        profile: Array = self.x.dot(self._solve().root)
+        values, directions = self._spectrum()
+        profile: Array = directions.dot(np.sqrt(np.maximum(values, 0)) * self.x.dot(directions))
         return profile / max(length(profile), 1e-12)
 
-    def _solve(self) -> _Solved:
-        """Solving Φ̄ would be half of a step, so it waits until Φ̄ has moved."""
-        smoothed, solved = self.smoothed, self._solved
-        if solved and smoothed is self._checked:
-            return solved
-        if not solved or length(smoothed - solved.smoothed) > _UNMOVED * solved.length:
-            values, directions = np.linalg.eigh(smoothed)
-            root = (directions * np.sqrt(np.maximum(values, 0))).dot(directions.T)
-            solved = _Solved(smoothed, length(smoothed), root, values[0] < _UNUSED * values[-1])
-        self._solved, self._checked = solved, smoothed
-        return solved
+    def _ease(self) -> None:
+        values, _ = self._spectrum()
+        eased = max(SMALL_SWARM_GAIN, self._gain * _EASING)
+        self._gain = eased if values[0] < _UNUSED * values[-1] else self._full_gain
+
+    def _spectrum(self) -> tuple[Array, Array]:
+        """Of Φ̄. Solving it is a third of a step, so it is done once for each Φ̄."""
+        if self._solved is None or self._solved[0] is not self.smoothed:
+            self._solved = self.smoothed, np.linalg.eigh(self.smoothed)
+        return self._solved[1]
 
 
 def _weighted_sum(neighbours: Sequence[Neighbour]) -> Array:

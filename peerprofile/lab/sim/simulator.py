@@ -4,9 +4,7 @@ A peer is handed its own shared likes, one member to join through, and messages.
 one result.
 """
 
-import gc
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from itertools import count
 from random import Random
@@ -17,6 +15,7 @@ from nacl.signing import SigningKey
 from peerprofile import limits
 from peerprofile.lab.sim.clock import TICKS_A_SECOND, Clock
 from peerprofile.lab.sim.member import Letter, Member
+from peerprofile.lab.sim.memory import no_collections, use_huge_pages
 from peerprofile.lab.sim.network import TIMER, WORLD, Conditions, Network, World
 from peerprofile.lab.sim.polling import Polling
 from peerprofile.lab.sim.shards import ALONE, Shard
@@ -42,18 +41,8 @@ SPELL = 30
 _START = 1_798_761_600
 # Rounds start on the nearest tenth of a second, so that a tick holds many events of each kind.
 _ROUND_TICKS = TICKS_A_SECOND // 10
-
-
-@contextmanager
-def no_collections() -> Iterator[None]:
-    """A swarm makes no cycles as it runs, and each sweep by the collector takes seconds."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
+# The peers' memory has grown by a few megabytes after about this many exchanges.
+_EXCHANGES_BETWEEN_HINTS = 5000
 
 
 class Simulator:
@@ -77,6 +66,7 @@ class Simulator:
         self._random = Random(seed)  # every shard draws the same from it
         self._swarm_key = self._random.randbytes(32)
         self._read_ballot = cache(read_ballot)
+        self._next_hint = _EXCHANGES_BETWEEN_HINTS
         self._timer_numbers = count()
         self._timers: dict[Member, tuple[int, float]] = {}  # each with the pause that it was set by
 
@@ -154,6 +144,9 @@ class Simulator:
             for step in range(1, 101):
                 self._network.run_until(end := round(start + seconds * step / 100, 6))
                 self.clock.now = end
+                if self.exchanges >= self._next_hint:
+                    self._next_hint = self.exchanges + _EXCHANGES_BETWEEN_HINTS
+                    use_huge_pages()
                 if progress:
                     progress(step / 100)
 
