@@ -87,7 +87,7 @@ async def test_the_commands_with_no_daemon(visit, tmp_path):
     assert "peerprofile run" in await asyncio.to_thread(error_line, "recommend", "--data", ben)
     await visit("cat", "ann", "ben")
     said = cli("recommend", "--data", ben).stdout
-    assert "Ann likes this" in said and "ballots of 2 members who are away, signed" in said
+    assert "Ann likes this" in said and "ballots of 2 members from this disk, signed" in said
     listed = {peer["name"]: peer for peer in cli_json("peers", "--all", "--data", ben)}
     assert (listed["Ann"]["in_common"], listed["Ann"]["away"]) == (1, True)
     assert cli("status", "--data", ben, check=False).returncode == 1

@@ -129,7 +129,8 @@ class Carrier:
         self.signer.likes, self.signer.is_outdated = likes, True
 
     def wish(self, wishes: Wishes) -> None:
-        self.signer.wishes, self.signer.is_outdated = wishes, True
+        if wishes != self.signer.wishes:
+            self.signer.wishes, self.signer.is_outdated = wishes, True
 
     def notice_changes(self) -> None:
         """Put off until now, so that likes, wishes and blocks set together cost one signature."""
