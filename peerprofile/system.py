@@ -93,6 +93,15 @@ def raise_file_limit() -> int:
     return _ENOUGH_FILES if soft == resource.RLIM_INFINITY else soft
 
 
+def return_free_memory() -> None:
+    """glibc keeps what a query's arrays took, though the next query may be hours away."""
+    if sys.platform == "linux":
+        import ctypes
+
+        with suppress(AttributeError):  # musl has no such call, and needs none
+            ctypes.CDLL(None).malloc_trim(0)
+
+
 def pipe_encoding() -> str | None:
     """The encoding for output that goes to a pipe or a file, where Python's choice would not do.
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from peerprofile import limits
+from peerprofile import limits, system
 from peerprofile.crowd.catalogue import Catalogue
 from peerprofile.daemon import companions
 from peerprofile.daemon.config.settings import Settings
@@ -41,7 +41,9 @@ class Asking:
     async def recommend(self, query: Query) -> Json:
         library = await self._read()
         turnout = await self._poll(query)
-        return self.recommender.answer(query, self.ratings.history, turnout, library)
+        answer = self.recommender.answer(query, self.ratings.history, turnout, library)
+        system.return_free_memory()
+        return answer
 
     async def fit(self, items: Sequence[Item], companions: Sequence[str] = ()) -> list[Json | None]:
         """An entry for each item, scored for the person and these members, if anyone likes it."""
