@@ -13,7 +13,7 @@ from peerprofile.protocol.links import CYCLE
 CALM_DRIFT = 0.01
 # It takes more to wake than to stay awake, so that a peer at the edge does not flicker.
 _WAKING_DRIFT = 3 * CALM_DRIFT
-# Links that come and go move a resting profile by less than this. Two swarms that merge do more.
+# Links that come and go move a resting profile by less than this, even when a partition heals.
 _ROUSING_DRIFT = 0.15
 _SMOOTHING = 0.2
 # Calm rounds before a peer calls itself settled: long enough to have heard from every link.
