@@ -1,6 +1,6 @@
 """Quality in simulated swarms of 6,000, and what it would be with voters picked in other ways.
 
-`python -m benchmarks.large_swarms sparse` runs one shape. The two take over an hour, and 5 GB.
+`python -m benchmarks.large_swarms sparse` runs one shape. The two take 40 minutes, and 5 GB.
 """
 
 import sys
