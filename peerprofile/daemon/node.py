@@ -27,7 +27,7 @@ from peerprofile.net.tasks import Tasks
 from peerprofile.net.transport import Site, Transport
 from peerprofile.protocol.absentee.carrier import Keeping
 from peerprofile.protocol.addresses import Address
-from peerprofile.protocol.messages import Digest, Entry, Message, Request
+from peerprofile.protocol.messages import Digest, Message, Request
 from peerprofile.protocol.pace import Pace
 from peerprofile.protocol.peer import Peer
 from peerprofile.protocol.poll import Poll
@@ -314,8 +314,8 @@ class Node:
         if record.loopback and not self.transport.advertiser.is_local(address.host):
             return "invalid"
         if record.id not in peer.trust.blocked and record.id not in peer.table.peers:
-            peer.introduce(time.monotonic(), [Entry(record, 0, bytes(len(peer.profile)), 0)])
+            peer.join_through(time.monotonic(), record)
             peer.pace.hurry()
             self._wake()
-            self._exchanges.start(self.exchange(peer.ping(record)))
+            self.follow_up()
         return "answered"

@@ -127,6 +127,15 @@ class Peer:
             if entry.similarity:
                 self.table.estimate(entry.record.id, entry.similarity, None)
 
+    def join_through(self, now: float, seed: PeerRecord) -> None:
+        """Show a seed our card, and swap samples with it at once.
+
+        Our own guests may have filled the sample already. No round would then turn to the seed,
+        and they and we would stay a swarm apart.
+        """
+        self.introduce(now, [Entry(seed, 0, bytes(len(self.profile)), 0)])
+        self._outbox += [self.ping(seed), Request(seed, self._offer(now))]
+
     def resume(self) -> None:
         """Publish restored coordinates, and hold them still until the links are back."""
         self._first_step = self.rounds + CYCLE

@@ -126,3 +126,20 @@ def test_a_blocked_peer_is_forgotten_and_gossip_does_not_bring_it_back():
     simulator.run(30)
     assert unwanted.peer.id not in member.peer.table.peers
     assert len(member.peer.table) == 8
+
+
+def test_a_peer_whose_sample_is_full_still_swaps_samples_with_its_seed():
+    members = list(swarm(2 * limits.SAMPLE + 2).members.values())
+    joiner, seed = members[:2]
+    guests, strangers = members[2::2], members[3::2]
+    for member, known in ((joiner, guests), (seed, strangers)):
+        member.peer.introduce(0, [Entry(m.record, 0, bytes(16), 0) for m in known])
+    assert len(joiner.peer.sample.members) == limits.SAMPLE
+
+    joiner.peer.join_through(0, seed.record)
+    for request in joiner.peer.follow_ups():
+        answer = seed.peer.answer(0, joiner.record, request.message)
+        joiner.peer.receive(0, request, seed.record, answer)
+
+    assert any(m.peer.id in joiner.peer.sample.members for m in strangers)
+    assert any(m.peer.id in seed.peer.sample.members for m in guests)

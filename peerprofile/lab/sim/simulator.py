@@ -206,7 +206,7 @@ class Simulator:
             alone = not (member.joined and peer.table)
             if alone and inviter and inviter.up and inviter.side == member.side:
                 member.joined = True
-                peer.introduce(self.now, [Entry(inviter.record, 0, bytes(len(peer.profile)), 0)])
+                peer.join_through(self.now, inviter.record)
             self._send(member, peer.round(self.now) + peer.follow_ups())
         self._set_timer(member)
 
