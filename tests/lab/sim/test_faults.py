@@ -69,15 +69,29 @@ def test_a_partition_heals_by_itself():
     assert all(len(links[m]) <= len(m.peer.links.chosen) for m in simulator.up())
 
 
-def test_a_peer_that_slept_for_a_day_gets_its_links_back():
-    simulator = swarm(6, slowest_round=60)
+def forgotten_for_a_day(seed):
+    simulator = swarm(6, seed, slowest_round=60)
     simulator.run(600)
     sleeper = next(member for member in simulator.up() if member.peer.links.all)
-    links = set(sleeper.peer.links.all)
     sleeper.up, sleeper.inviter = False, None
     simulator.run(86_400)
     assert not any(sleeper.peer.id in m.peer.table.peers for m in simulator.up())
-    sleeper.up = True
+    return simulator, sleeper, set(sleeper.peer.links.all)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_peer_that_slept_for_a_day_gets_its_links_back(seed):
+    simulator, sleeper, links = forgotten_for_a_day(seed)
+    simulator.set_awake(sleeper, True)
     simulator.run(900)
+    assert strangers(simulator) == 0
+    assert all(sleeper.peer.id in simulator.members[peer].peer.links.all for peer in links)
+
+
+def test_a_peer_that_returns_without_a_word_is_found_again():
+    """A daemon announces itself when it wakes. Without that, it is found by chance."""
+    simulator, sleeper, links = forgotten_for_a_day(0)
+    sleeper.up = True
+    simulator.run(3600)
     assert strangers(simulator) == 0
     assert all(sleeper.peer.id in simulator.members[peer].peer.links.all for peer in links)
